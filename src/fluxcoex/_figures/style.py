@@ -1,0 +1,82 @@
+"""The one style of every figure. Figures are drawn at their printed size."""
+
+from collections.abc import Iterable
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+TEXT_WIDTH_INCHES = 6.5
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+GREY = "#777777"
+SEQUENTIAL = "viridis"
+DIVERGING = "RdBu_r"
+
+_STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "legend.fontsize": 7,
+    "legend.title_fontsize": 7,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 150,
+}
+
+
+def grid(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
+    """A text-wide figure, `height` inches tall, and its [row, column] array of lettered panels."""
+    mpl.rcParams.update(_STYLE)
+    figure = Figure(figsize=(TEXT_WIDTH_INCHES, height), layout="constrained")
+    panels = figure.subplots(rows, columns, squeeze=False, **options)
+    if panels.size > 1:
+        letter(panels.flat)
+    return figure, panels
+
+
+def letter(panels: Iterable[Axes]) -> None:
+    for panel, character in zip(panels, ascii_lowercase, strict=False):
+        panel.set_title(character, loc="left", fontweight="bold", fontsize=9)
+
+
+def plain(text: object) -> str:
+    """Users' text as a label: no mathtext, and not hidden from legends by a leading underscore."""
+    label = str(text).replace("$", r"\$")
+    return "\u200b" + label if label.startswith("_") else label
+
+
+def shades(count: int) -> list[Any]:
+    """Colours for ordered levels, dark to light."""
+    return list(mpl.colormaps[SEQUENTIAL](np.linspace(0, 0.88, count)))
+
+
+def spread(panel: Axes, rows: pd.DataFrame, x: str, y: str, **line: Any) -> None:
+    """The mean of `y` at each `x`, in a band from the lowest replicate to the highest."""
+    levels = rows.groupby(x)[y].agg(["mean", "min", "max"])
+    (drawn,) = panel.plot(levels.index, levels["mean"], **line)
+    colour = drawn.get_color()
+    panel.fill_between(levels.index, levels["min"], levels["max"], color=colour, alpha=0.2, lw=0)
+
+
+def jitter(count: int, width: float) -> Any:
+    """Even, repeatable offsets within ±width, to part points that would overlap."""
+    golden_ratio = (1 + 5**0.5) / 2
+    return ((np.arange(count) * golden_ratio + 0.5) % 1 - 0.5) * 2 * width

@@ -1,0 +1,34 @@
+"""The models, found by name so that using one never imports another.
+
+A model is a package here with these modules:
+
+- `scenario`: `Scenario(BaseScenario)`. It must not import numba, SciPy, pandas or matplotlib.
+- `run`: `simulate(scenario, replicates: range, series: SeriesSink | None = None) -> Tables`,
+  and `warm_up()`, which compiles the kernels.
+- `invasion` (optional): `invade(scenario, replicates: range) -> Tables`.
+- `reference`: the same equations in plain SciPy, for the tests.
+"""
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from fluxcoex._schema import BaseScenario, Task
+
+
+def model_names() -> list[str]:
+    return sorted(path.parent.name for path in Path(__file__).parent.glob("*/scenario.py"))
+
+
+def scenario_class(model: str) -> type[BaseScenario]:
+    return import_module(f"{__name__}.{model}.scenario").Scenario
+
+
+def task_module(model: str, task: Task) -> str:
+    """The name of the module that carries out a task."""
+    return f"{__name__}.{model}.{'run' if task == 'simulate' else 'invasion'}"
+
+
+def task_function(model: str, task: Task) -> Callable[..., Any]:
+    return getattr(import_module(task_module(model, task)), task)

@@ -1,0 +1,96 @@
+"""What the scenarios of all models share. The Snakefile imports this, so it stays light."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    SerializationInfo,
+    ValidationInfo,
+)
+
+Task = Literal["simulate", "invade"]
+
+
+def _refuse_boolean(value: Any) -> Any:
+    # YAML reads `yes` and `on` as booleans, which would otherwise pass as 1.
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {str(value).lower()}")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_refuse_boolean)]
+Count = Annotated[int, BeforeValidator(_refuse_boolean)]
+
+
+def resolve_file(path: Path, info: ValidationInfo) -> Path:
+    """Anchor a path at the folder of the file that names it (`folder` in the context)."""
+    resolved = (Path((info.context or {}).get("folder", ".")) / path.expanduser()).resolve()
+    if not resolved.is_file():
+        raise ValueError(f"there is no file {resolved}; paths are relative to the file naming them")
+    return resolved
+
+
+def _dump_file(path: Path, info: SerializationInfo) -> str:
+    if (info.context or {}).get("by_content"):
+        with path.open("rb") as stream:
+            return "sha256:" + hashlib.file_digest(stream, "sha256").hexdigest()
+    return str(path)
+
+
+InputFile = Annotated[Path, AfterValidator(resolve_file), PlainSerializer(_dump_file)]
+
+
+class Section(BaseModel):
+    """A mapping of scenario keys: immutable, finite, and closed to unknown keys."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        use_attribute_docstrings=True,
+    )
+
+
+class BaseScenario(Section):
+    """The keys and methods that every model's `Scenario` has."""
+
+    model: str
+    """Which model to run."""
+    seed: Count = Field(1, ge=0, lt=2**63)
+    """With the replicate's number, this fixes every random draw."""
+    replicates: Count = Field(1, ge=1, le=100_000)
+    """Independent runs, numbered from 1."""
+
+    def species_names(self) -> list[str]:
+        """A name for each species: the user's, or else its number."""
+        raise NotImplementedError
+
+    def table_names(self, task: Task) -> list[str]:
+        """The tables that a run returns, `summary` first."""
+        raise NotImplementedError
+
+    def seconds_per_replicate(self, task: Task) -> float:
+        """Rough cost on one core. It sizes jobs and never affects a result."""
+        raise NotImplementedError
+
+    def series_axis(self) -> tuple[str, int]:
+        """The unit of `time` in the biomass series, and the number of times in a replicate."""
+        raise NotImplementedError
+
+    def notes(self) -> list[str]:
+        """What was done to the user's input files, a sentence each."""
+        return []
+
+    def identity(self) -> str:
+        """Canonical JSON of all that decides one replicate's result. Files count by content."""
+        keys = self.model_dump(mode="json", exclude={"replicates"}, context={"by_content": True})
+        return json.dumps(keys, sort_keys=True)
