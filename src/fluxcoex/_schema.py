@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -13,10 +14,16 @@ from pydantic import (
     Field,
     PlainSerializer,
     SerializationInfo,
+    SerializerFunctionWrapHandler,
     ValidationInfo,
+    model_serializer,
+    model_validator,
 )
 
 Task = Literal["simulate", "invade"]
+
+# Tags of the two forms of a per-species value. Error messages leave them out of a key's path.
+ONE, EACH = "<one>", "<each>"
 
 
 def _refuse_boolean(value: Any) -> Any:
@@ -57,7 +64,24 @@ class Section(BaseModel):
         allow_inf_nan=False,
         validate_default=True,
         use_attribute_docstrings=True,
+        defer_build=True,
     )
+
+    def unused_keys(self) -> tuple[str, Collection[str]]:
+        """A key that is set, and the keys that it leaves without effect."""
+        return "", ()
+
+    @model_validator(mode="after")
+    def _refuse_unused_keys(self) -> Self:
+        cause, unused = self.unused_keys()
+        if clash := sorted(self.model_fields_set.intersection(unused)):
+            raise ValueError(f"`{clash[0]}` has no effect beside `{cause}`; remove one of them")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _omit_unused_keys(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        _, unused = self.unused_keys()
+        return {key: value for key, value in dump(self).items() if key not in unused}
 
 
 class BaseScenario(Section):
@@ -85,6 +109,9 @@ class BaseScenario(Section):
     def series_axis(self) -> tuple[str, int]:
         """The unit of `time` in the biomass series, and the number of times in a replicate."""
         raise NotImplementedError
+
+    def check_task(self, task: Task) -> None:
+        """Raise `InputError` if the task cannot be done on this scenario."""
 
     def notes(self) -> list[str]:
         """What was done to the user's input files, a sentence each."""

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 Table = dict[str, NDArray[Any]]
 Tables = dict[str, Table]
 
 # Takes (replicate, times, biomass[time, species]), in order, a stretch of time a call.
-SeriesSink = Callable[[int, NDArray[np.int64], Floats], None]
+SeriesSink = Callable[[int, Integers, Floats], None]
 
 
 def table(**columns: Any) -> Table:
@@ -27,6 +28,22 @@ def stack(parts: Iterable[Table]) -> Table:
 
 
 def stack_tables(results: Iterable[Tables]) -> Tables:
-    """Join the results of several replicates, table by table."""
-    results = list(results)
-    return {name: stack(result[name] for result in results) for name in results[0]}
+    """Join the results of several replicates, table by table. Not all need have every table."""
+    parts: dict[str, list[Table]] = {}
+    for result in results:
+        for name, part in result.items():
+            parts.setdefault(name, []).append(part)
+    return {name: stack(tables) for name, tables in parts.items()}
+
+
+def aligned_zeros(*shape: int, dtype: type = np.float64) -> NDArray[Any]:
+    """Zeros that start on a cache line, so that no load of lanes straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def numbered(replicate: int, tables: Tables) -> Tables:
+    """The tables of one replicate, each led by a `replicate` column."""
+    return {name: table(replicate=replicate, **columns) for name, columns in tables.items()}

@@ -15,7 +15,14 @@ from fluxcoex._digest import code_digest, digest, library_versions
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime, kernels cannot allocate, and pay nothing for counting references.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False}
+# `contract` fuses multiply-adds. No other fast-math is on, so a NaN stays a NaN.
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 
 
 @cache
@@ -52,5 +59,5 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    compile_helper = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(Function, compile_helper(function))

@@ -1,22 +1,31 @@
 """Invasion growth rates and their partition (Ellner, Snyder & Adler 2016), for any model.
 
-With growth rate g(E, C), a model supplies five averages for each species and block of time, in
-the order of `AVERAGES`. The spread between blocks gives the standard errors.
+With growth rate g(E, C), a model supplies five averages for each species:
+
+1. g(mean E, mean C)
+2. the mean of g(E, mean C)
+3. the mean of g(mean E, C)
+4. the mean of g with E permuted in time against C
+5. the mean of g(E, C)
+
+It does so for each of `spans`: the whole period gives the estimate, and the spread between its
+blocks gives the standard error.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
-from fluxcoex._models.columns import Floats, Table, Tables, stack, table
+from fluxcoex._models.columns import Floats, Tables, stack, table
 
-AVERAGES = (
-    "neither varies",  # g(mean E, mean C)
-    "environment varies",  # mean g(E, mean C)
-    "competition varies",  # mean g(mean E, C)
-    "both vary independently",  # mean g with E permuted in time against C
-    "both vary",  # mean g(E, C)
-)
 TERMS = ("baseline", "environment", "nonlinearity", "interaction", "storage")
-BLOCKS = 20
+_BLOCKS = 20
+
+
+def spans(length: int) -> list[slice]:
+    """The whole of a period, then consecutive blocks of it."""
+    edges = np.linspace(0, length, min(_BLOCKS, length) + 1).astype(int)
+    return [slice(0, length), *(slice(start, stop) for start, stop in pairwise(edges))]
 
 
 def _terms(averages: Floats) -> Floats:
@@ -33,29 +42,34 @@ def _terms(averages: Floats) -> Floats:
     )
 
 
-def with_errors(**blocks: Floats) -> dict[str, float]:
-    """The mean of each series of equal blocks as `name`, and its standard error as `name_se`."""
+def with_errors(**values: Floats) -> dict[str, float]:
+    """From a value for each of `spans`: the estimate as `name`, its standard error as `name_se`."""
     columns = {}
-    for name, values in blocks.items():
-        columns[name] = float(values.mean())
-        columns[f"{name}_se"] = float(values.std(ddof=1) / np.sqrt(len(values)))
+    for name, (whole, *blocks) in values.items():
+        columns[name] = float(whole)
+        columns[f"{name}_se"] = float(np.std(blocks, ddof=1) / np.sqrt(len(blocks)))
     return columns
 
 
-def partition(invader: Floats, residents: Floats) -> dict[str, float]:
-    """Each Δ: the invader's term, less the residents' average (0 if there are none).
+def resident_average(residents: Floats) -> Floats:
+    """The mean over the last axis, or 0 if the invader meets no residents."""
+    return residents.sum(axis=-1) / max(1, residents.shape[-1])
 
-    `invader` is [average, block] and `residents` is [average, block, resident]. The Δs sum to
+
+def partition(invader: Floats, residents: Floats) -> dict[str, float]:
+    """Each Δ: the invader's term, less the residents' average.
+
+    `invader` is [average, span] and `residents` is [average, span, resident]. The Δs sum to
     `invasion_rate - resident_rate`, and `resident_rate` is 0 in a stationary community.
     """
-    resident = residents.mean(axis=2) if residents.shape[2] else np.zeros_like(invader)
+    resident = resident_average(residents)
     differences = dict(zip(TERMS, _terms(invader) - _terms(resident), strict=True))
     return with_errors(invasion_rate=invader[-1], resident_rate=resident[-1], **differences)
 
 
 def invasion_tables(community: Tables, rows: list[dict[str, float]]) -> Tables:
-    """One replicate's `summary` and `species`, and an `invasion` row for each species in turn."""
+    """A full community's `summary` and `species`, and an `invasion` row for each species."""
     species = community["species"]
-    measured: Table = stack(table(**row) for row in rows)
-    known = {name: species[name] for name in ("replicate", "species", "present")}
-    return {"summary": community["summary"], "species": species, "invasion": known | measured}
+    known = {name: species[name] for name in ("species", "present")}
+    invasion = known | stack(table(**row) for row in rows)
+    return {"summary": community["summary"], "species": species, "invasion": invasion}

@@ -1,0 +1,39 @@
+"""Means and variances of a series that arrives a stretch at a time."""
+
+import numpy as np
+
+from fluxcoex._models.columns import Floats
+
+
+class Running:
+    """Column statistics, merged by the pairwise formula, which is stable for a tiny variance."""
+
+    def __init__(self, columns: int = 1) -> None:
+        self._count = 0
+        self.mean = np.zeros(columns)
+        self._squares = np.zeros(columns)
+
+    def add(self, values: Floats) -> None:
+        """Take [time, column], or [time] for one column."""
+        if added := len(values):
+            mean = values.mean(axis=0)
+            shift, count = mean - self.mean, self._count + added
+            self._squares += ((values - mean) ** 2).sum(axis=0)
+            self._squares += shift**2 * self._count * added / count
+            self.mean += shift * (added / count)
+            self._count = count
+
+    @property
+    def sd(self) -> Floats:
+        """With n − 1 degrees of freedom; 0 for a single value."""
+        return np.sqrt(self._squares / max(1, self._count - 1))
+
+    @property
+    def cv(self) -> Floats:
+        """sd / mean, which is undefined (NaN) where the mean is 0."""
+        return ratio(self.sd, self.mean)
+
+
+def ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """A quotient that is NaN, without a warning, where the denominator is 0."""
+    return numerator / np.where(denominator == 0, np.nan, denominator)

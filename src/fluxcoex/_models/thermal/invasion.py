@@ -1,0 +1,66 @@
+"""Invasion growth rates, per day, with E = r_i(τ) and C = the day's mean of Σ_j α_ij N_j.
+
+g = r − m − wC is linear in C, so the mean over all permutations of E is known exactly, and only
+the baseline and storage terms can differ from 0.
+"""
+
+import numpy as np
+
+from fluxcoex._models.columns import Floats, Integers, Tables, numbered, stack_tables
+from fluxcoex._models.partition import invasion_tables, partition, spans
+from fluxcoex._models.thermal.community import Community
+from fluxcoex._models.thermal.niches import DAYS
+from fluxcoex._models.thermal.observers import Averages, report
+from fluxcoex._models.thermal.pool import Pool, pools
+from fluxcoex._models.thermal.scenario import Scenario
+
+
+def _measure(pool: Pool, biomass: Floats, invaders: Integers) -> tuple[Floats, Tables]:
+    """The five averages [average, span, species] over the last years, and the run's tables."""
+    scenario = pool.scenario
+    observer = Averages(pool, scenario.years - scenario.window_years)
+    community, yearly = Community(pool, biomass), []
+    for block in pool.weather().blocks(scenario.years):
+        if block.end_day <= observer.first_day:
+            community.advance(block)
+            continue
+        community.watch(invaders)
+        stretch = community.advance(block, record=True, means=True)
+        observer.see(block, stretch.species, stretch.biomass)
+        pressure = stretch.day_mean @ pool.matrix[np.ix_(stretch.species, stretch.species)].T
+        shape = (len(pressure) // DAYS, DAYS, len(stretch.species))
+        r, w, c = (
+            np.broadcast_to(daily, pressure.shape).reshape(shape)
+            for daily in (stretch.rates, stretch.weights, pressure)
+        )
+        sums = np.zeros((shape[0], 4, pool.size))
+        for row, daily in enumerate((r, w, c)):
+            sums[:, row, stretch.species] = np.einsum("yds->ys", daily)
+        sums[:, 3, stretch.species] = np.einsum("yds,yds->ys", w, c)
+        yearly.append(sums / DAYS)
+    years = np.concatenate(yearly)[-scenario.window_years :]
+    r, w, c, wc = np.stack([years[span].mean(axis=0) for span in spans(len(years))], axis=1)
+    intrinsic = r - scenario.mortality / DAYS
+    averages = np.array([*[intrinsic - w * c] * 4, intrinsic - wc])
+    return averages, report(pool, community.biomass, [observer])
+
+
+def _invade(pool: Pool) -> Tables:
+    full = _measure(pool, pool.starting_biomass(), np.arange(pool.size))
+    rows = []
+    for invader in range(pool.size):
+        # Without a species that dies out anyway, the community is the full one.
+        averages, tables = full
+        if tables["species"]["mean_biomass"][invader] > 0:
+            others = pool.starting_biomass()
+            others[invader] = 0
+            averages, tables = _measure(pool, others, np.array([invader]))
+        residents = averages[:, :, tables["species"]["present"]]
+        rows.append(partition(averages[:, :, invader], residents))
+    tables = invasion_tables(full[1], rows)
+    tables["invasion"]["optimum"] = pool.niches.optimum
+    return numbered(pool.replicate, tables)
+
+
+def invade(scenario: Scenario, replicates: range) -> Tables:
+    return stack_tables(_invade(pool) for pool in pools(scenario, replicates))

@@ -1,0 +1,214 @@
+"""The compiled days of dN_i/dt = N_i (r_i − m − w_i Σ_j α_ij N_j), with lanes of species.
+
+A step sums the Taylor series of log biomass, so biomass cannot turn negative. It takes as many
+terms as the tolerance needs, and is halved if `MAX_ORDER` are too few. Species sit in slots,
+padded with zeros to a whole number of lanes.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fluxcoex._models.columns import Floats, aligned_zeros
+from fluxcoex._models.jit import inlined, kernel
+from fluxcoex._models.lane_math import exp, larger
+from fluxcoex._models.simd import (
+    LANES,
+    WIDE_LANES,
+    all_less,
+    fill,
+    load,
+    load_wide,
+    magnitude,
+    padded,
+    store,
+    total,
+    where_less,
+)
+from fluxcoex._models.thermal.moments import add_moments, free_capacity, integral
+from fluxcoex._models.thermal.scenario import EXTINCTION_THRESHOLD
+
+MAX_ORDER = 12
+SHORTEST_STEP = 2.0**-50
+MOST_STEPS_A_DAY = 100_000
+_LARGEST_TERM = 30.0  # past this a series is diverging
+_RECIPROCAL = 1 / np.arange(1.0, MAX_ORDER + 2)
+
+
+class Coupling(NamedTuple):
+    """α_ij: `between` and `within` if the matrix is uniform, or else `blocks`."""
+
+    between: float
+    within: float  # added to `between` on the diagonal
+    blocks: NDArray[np.float32]  # [i // WIDE_LANES, j, i % WIDE_LANES]; empty if uniform
+
+
+class Settings(NamedTuple):
+    mortality: float
+    tolerance: float
+    one_factor: bool  # see `moments`
+    min_order: int = 2
+
+
+class Work(NamedTuple):
+    biomass: Floats  # [order, slot]: Taylor coefficients of N
+    growth: Floats  # [order, slot]: those of the per-capita growth rate, times the step
+    change: Floats  # [slot]: in log biomass
+    narrow: NDArray[np.float32]  # [slot]: a row of `biomass`
+    pressure: NDArray[np.float32]  # [slot]: the matrix times that row
+
+    @classmethod
+    def allocate(cls, slots: int) -> "Work":
+        series = [aligned_zeros(MAX_ORDER + 1, slots) for _ in range(2)]
+        vectors = [aligned_zeros(padded(slots, WIDE_LANES), dtype=np.float32) for _ in range(2)]
+        return cls(series[0], series[1], aligned_zeros(slots), vectors[0], vectors[1])
+
+
+def dense_coupling(matrix: Floats, slots: int) -> Coupling:
+    """Lay a matrix out for `multiply`, in single precision: 60 species then fit the L1 cache."""
+    count = len(matrix)
+    square = np.zeros((padded(slots, WIDE_LANES), padded(count, 2)))
+    square[:count, :count] = matrix
+    blocks = aligned_zeros(len(square) // WIDE_LANES, square.shape[1], WIDE_LANES, dtype=np.float32)
+    blocks[:] = square.reshape(len(blocks), WIDE_LANES, -1).transpose(0, 2, 1)
+    return Coupling(0.0, 0.0, blocks)
+
+
+def uniform_coupling(between: float, within: float) -> Coupling:
+    return Coupling(between, within, np.zeros((0, 0, WIDE_LANES), np.float32))
+
+
+@inlined
+def multiply(blocks: Any, vector: Any, product: Any) -> None:
+    """A matrix times a vector. Two running sums keep the multiply-add units busy."""
+    for block in range(len(blocks)):
+        even = load_wide(blocks, (block, 0, 0)) * vector[0]
+        odd = load_wide(blocks, (block, 1, 0)) * vector[1]
+        for j in range(2, blocks.shape[1], 2):
+            even += load_wide(blocks, (block, j, 0)) * vector[np.uintp(j)]
+            odd += load_wide(blocks, (block, j + 1, 0)) * vector[np.uintp(j + 1)]
+        store(product, block * WIDE_LANES, even + odd)
+
+
+@inlined
+def _expand(
+    rates: Floats, weights: Floats, step: float, coupling: Coupling, settings: Settings, work: Work
+) -> int:
+    """Sum the change in log biomass over a step. Returns the terms taken, or 0 on failure."""
+    n, g, slots = work.biomass, work.growth, len(rates)
+    dense = len(coupling.blocks) > 0
+    summed = fill(0.0)
+    for i in range(0, slots, LANES):
+        summed += load(n, (0, i))
+        store(work.narrow, i, load(n, (0, i)))
+    previous = fill(0.0)
+    for k in range(MAX_ORDER):
+        if dense:
+            multiply(coupling.blocks, work.narrow, work.pressure)
+        shared = coupling.between * total(summed)
+        summed, largest = fill(0.0), fill(0.0)
+        for i in range(0, slots, LANES):
+            if dense:
+                pressure = load(work.pressure, i)
+            else:
+                pressure = coupling.within * load(n, (k, i)) + shared
+            # N' = N g, so the next coefficient of N is a Cauchy product.
+            product = fill(0.0)
+            for j in range(k):
+                product += load(g, (j, i)) * load(n, (k - j, i))
+            growth = (load(weights, i) * -step) * pressure
+            if k == 0:
+                growth += (load(rates, i) - settings.mortality) * step
+            following = (product + growth * load(n, (0, i))) * _RECIPROCAL[k]
+            term = growth * _RECIPROCAL[k]
+            store(g, (k, i), growth)
+            store(n, (k + 1, i), following)
+            store(work.change, i, load(work.change, i) + term if k else term)
+            if dense:
+                store(work.narrow, i, following)
+            summed += following
+            largest = larger(largest, magnitude(term))
+        if not all_less(largest, _LARGEST_TERM):
+            return 0
+        # The term before counts too, in case the last one happens to pass through 0.
+        if k + 1 >= settings.min_order and all_less(
+            larger(0.1 * previous, largest), settings.tolerance
+        ):
+            return k + 1
+        previous = largest
+    return 0
+
+
+@inlined
+def _general_day(
+    rates: Floats, weights: Floats, coupling: Coupling, settings: Settings, work: Work, mean: Floats
+) -> bool:
+    """Advance a day by as many steps as it takes, adding ∫ N dt to `mean` unless that is empty."""
+    remaining, step = 1.0, 1.0
+    for _ in range(MOST_STEPS_A_DAY):
+        terms = _expand(rates, weights, step, coupling, settings, work)
+        if terms == 0:
+            step /= 2
+            if step < SHORTEST_STEP:
+                break
+            continue
+        for i in range(0, len(mean), LANES):
+            for k in range(terms):
+                part = load(work.biomass, (k, i)) * (step * _RECIPROCAL[k])
+                store(mean, i, load(mean, i) + part)
+        remaining -= step
+        floor = EXTINCTION_THRESHOLD if remaining == 0 else 0.0
+        for i in range(0, len(rates), LANES):
+            grown = load(work.biomass, (0, i)) * exp(load(work.change, i))
+            store(work.biomass, (0, i), where_less(grown, floor, 0.0, grown))
+        if remaining == 0:
+            return True
+        step = min(2 * step, remaining)
+    return False
+
+
+@inlined
+def _one_factor_day(rates: Floats, strength: float, settings: Settings, biomass: Floats) -> bool:
+    """Advance a day in one step of `moments`, or return False if that is too coarse."""
+    zero = fill(0.0)
+    sums = (zero, zero, zero, zero, zero, zero, zero)
+    for i in range(0, len(rates), LANES):
+        sums = add_moments(sums, strength * load(biomass, (0, i)), load(rates, i))
+    y0, y1, y2, y3, y4, y5, y6 = sums
+    moments = (total(y0), total(y1), total(y2), total(y3), total(y4), total(y5), total(y6))
+    exposure, error_squared = integral(free_capacity(moments, settings.mortality), 1.0)
+    if not (error_squared < settings.tolerance**2 and exposure > -1):
+        return False
+    for i in range(0, len(rates), LANES):
+        grown = load(biomass, (0, i)) * exp(load(rates, i) * exposure - settings.mortality)
+        store(biomass, (0, i), where_less(grown, EXTINCTION_THRESHOLD, 0.0, grown))
+    return True
+
+
+@kernel
+def advance(
+    rates: Floats,
+    weights: Floats,
+    coupling: Coupling,
+    settings: Settings,
+    work: Work,
+    daily: Floats,
+    means: Floats,
+) -> int:
+    """Advance `work.biomass[0]` by a day for each row of `rates`. Returns the days completed.
+
+    `weights` has a row a day, or one row for all. `daily` and `means` have a row a day: unless
+    they have no columns, they receive end-of-day biomass and its average over the day.
+    """
+    for day in range(len(rates)):
+        done = settings.one_factor and _one_factor_day(
+            rates[day], coupling.between, settings, work.biomass
+        )
+        if not done:
+            weight = weights[min(day, len(weights) - 1)]
+            if not _general_day(rates[day], weight, coupling, settings, work, means[day]):
+                return day
+        for i in range(0, daily.shape[1], LANES):
+            store(daily, (day, i), load(work.biomass, (0, i)))
+    return len(rates)

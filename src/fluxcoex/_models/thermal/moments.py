@@ -1,0 +1,82 @@
+"""A day as one equation, when competition is `forced` and every α_ij is the same.
+
+Then N_i(t) = N_i(0) exp(r_i u − m t), where u' = 1 − y_0 is the unused share of the capacity.
+The moments y_j = α Σ N_i r_i^j obey y_j' = y_(j+1) u' − m y_j, so the Taylor series of u follows
+from seven sums over the species. These functions take plain numbers or lanes alike.
+"""
+
+from typing import Any
+
+from fluxcoex._models.jit import inlined
+from fluxcoex._models.simd import Lanes
+
+Series = Any  # a tuple of Taylor coefficients, the constant one first
+
+
+@inlined
+def add_moments(sums: Series, biomass: Lanes, r: Lanes) -> Series:
+    """Add N r^j to each of the seven sums."""
+    square = r * r
+    cubic = biomass * (square * r)
+    return (
+        sums[0] + biomass,
+        sums[1] + biomass * r,
+        sums[2] + biomass * square,
+        sums[3] + cubic,
+        sums[4] + cubic * r,
+        sums[5] + cubic * square,
+        sums[6] + cubic * (square * r),
+    )
+
+
+@inlined
+def _extend(y: Series, above: Series, free: Series, m: float) -> Series:
+    """Append a coefficient to y, from y' = above × free − m y."""
+    k = len(y) - 1
+    slope = -m * y[k]
+    for j in range(k, -1, -1):
+        slope += above[j] * free[k - j]
+    return y + (slope * (1.0 / (k + 1)),)  # noqa: RUF005 (numba cannot unpack into a tuple)
+
+
+@inlined
+def _free(y0: Series, free: Series) -> Series:
+    """Append a coefficient to u' = 1 − y_0."""
+    return free + (-1.0 * y0[len(free)],)  # noqa: RUF005
+
+
+@inlined
+def free_capacity(moments: Series, m: float) -> Series:
+    """The first seven Taylor coefficients of u', in days. Each order needs one moment fewer."""
+    y0, y1, y2, y3 = (moments[0],), (moments[1],), (moments[2],), (moments[3],)
+    y4, y5, y6 = (moments[4],), (moments[5],), (moments[6],)
+    s = (1.0 - moments[0],)
+
+    y0, y1, y2 = _extend(y0, y1, s, m), _extend(y1, y2, s, m), _extend(y2, y3, s, m)
+    y3, y4, y5 = _extend(y3, y4, s, m), _extend(y4, y5, s, m), _extend(y5, y6, s, m)
+    s = _free(y0, s)
+    y0, y1, y2 = _extend(y0, y1, s, m), _extend(y1, y2, s, m), _extend(y2, y3, s, m)
+    y3, y4 = _extend(y3, y4, s, m), _extend(y4, y5, s, m)
+    s = _free(y0, s)
+    y0, y1, y2 = _extend(y0, y1, s, m), _extend(y1, y2, s, m), _extend(y2, y3, s, m)
+    y3 = _extend(y3, y4, s, m)
+    s = _free(y0, s)
+    y0, y1, y2 = _extend(y0, y1, s, m), _extend(y1, y2, s, m), _extend(y2, y3, s, m)
+    s = _free(y0, s)
+    y0, y1 = _extend(y0, y1, s, m), _extend(y1, y2, s, m)
+    s = _free(y0, s)
+    return _free(_extend(y0, y1, s, m), s)
+
+
+@inlined
+def integral(s: Series, step: Lanes) -> tuple[Lanes, Lanes]:
+    """u after a step, with an error of order step⁸, and the square of its last term.
+
+    A tenth of the term before is added, in case the last one happens to pass through 0.
+    """
+    square = step * step
+    cube = square * step
+    before, last = s[5] * (cube * cube * (1 / 6)), s[6] * (cube * cube * step * (1 / 7))
+    low = s[0] * step + s[1] * (square * (1 / 2)) + s[2] * (cube * (1 / 3))
+    high = s[3] * (square * square * (1 / 4)) + s[4] * (cube * square * (1 / 5))
+    return low + high + before + last, last * last + 0.01 * (before * before)

@@ -1,0 +1,175 @@
+"""Reductions of the daily biomass, applied as the run goes so that the series is never kept."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from fluxcoex import metrics
+from fluxcoex._models.columns import Floats, Integers, SeriesSink, Table, Tables, stack, table
+from fluxcoex._models.running import Running, ratio
+from fluxcoex._models.thermal.niches import DAYS
+from fluxcoex._models.thermal.pool import Pool
+from fluxcoex._models.thermal.weather import Block
+
+ZETA_WINDOW_YEARS = 5
+
+
+class Observer:
+    """Sees every block from the one that holds `first_year`, counted from 0."""
+
+    def __init__(self, pool: Pool, first_year: int) -> None:
+        self.pool, self.first_day = pool, max(0, first_year) * DAYS
+
+    def see(self, block: Block, species: Integers, biomass: Floats) -> None:
+        """Take a block's biomass[day, column], with a column for each of `species`."""
+        skip = max(0, self.first_day - block.first_day)
+        if skip < len(biomass):
+            self._add(block.first_day + skip, species, biomass[skip:], block.temperature[skip:])
+
+    def _add(self, day: int, species: Integers, biomass: Floats, temperature: Floats) -> None:
+        raise NotImplementedError
+
+    def _for_all_species(self, species: Integers, biomass: Floats) -> Floats:
+        full = np.zeros((len(biomass), self.pool.size))
+        full[:, species] = biomass
+        return full
+
+    def report(self, tables: Tables) -> None:
+        """Add columns to `summary` and `species`, or further tables."""
+
+
+class Averages(Observer):
+    def __init__(self, pool: Pool, first_year: int) -> None:
+        super().__init__(pool, first_year)
+        self._total, self._sums, self._days = Running(), np.zeros(pool.size), 0
+
+    def _add(self, day: int, species: Integers, biomass: Floats, temperature: Floats) -> None:
+        # einsum is several times faster than `sum` on so few columns.
+        self._total.add(np.einsum("ts->t", biomass))
+        self._sums[species] += np.einsum("ts->s", biomass)
+        self._days += len(biomass)
+
+    @property
+    def mean_biomass(self) -> Floats:
+        return self._sums / self._days
+
+    def report(self, tables: Tables) -> None:
+        tables["summary"] |= {"mean_biomass": self._total.mean, "cv": self._total.cv}
+        tables["species"]["mean_biomass"] = self.mean_biomass
+
+
+class Synchrony(Observer):
+    """φ and η for each year, and ζ over five-year windows that move by a year."""
+
+    def __init__(self, pool: Pool) -> None:
+        years = pool.scenario.years
+        self._first_index_year = years - pool.scenario.record.synchrony_years
+        self._first_zeta_year = years - pool.scenario.window_years
+        super().__init__(pool, min(self._first_index_year, self._first_zeta_year))
+        self._window: deque[Floats] = deque(
+            maxlen=min(ZETA_WINDOW_YEARS, pool.scenario.window_years)
+        )
+        self._zeta_sums, self._zeta_counts = np.zeros((2, pool.size))
+        self._indices: list[tuple[int, float, float]] = []
+
+    def _add(self, day: int, species: Integers, biomass: Floats, temperature: Floats) -> None:
+        matrix = self.pool.matrix[np.ix_(species, species)]
+        for offset in range(0, len(biomass), DAYS):
+            year, days = (day + offset) // DAYS, biomass[offset : offset + DAYS]
+            if year >= self._first_index_year:
+                self._indices.append((year + 1, metrics.loreau_phi(days), metrics.gross_eta(days)))
+            if year >= self._first_zeta_year:
+                self._window.append(self._for_all_species(species, days))
+            if len(self._window) == self._window.maxlen:
+                window = np.concatenate([days[:, species] for days in self._window])
+                zeta = metrics.species_synchrony(window, matrix)
+                self._zeta_sums[species] += np.nan_to_num(zeta)
+                self._zeta_counts[species] += np.isfinite(zeta)
+
+    def report(self, tables: Tables) -> None:
+        year, phi, eta = zip(*self._indices, strict=True)
+        tables["synchrony"] = table(year=year, loreau_phi=phi, gross_eta=eta)
+        tables["species"]["zeta"] = ratio(self._zeta_sums, self._zeta_counts)
+
+
+class Yearly(Observer):
+    """Richness, the CV of total biomass and each species' peak, in every nth year."""
+
+    def __init__(self, pool: Pool) -> None:
+        super().__init__(pool, 0)
+        self._years: list[tuple[Any, ...]] = []
+        self._peaks: list[Table] = []
+
+    def _add(self, day: int, species: Integers, biomass: Floats, temperature: Floats) -> None:
+        for offset in range(0, len(biomass), DAYS):
+            year, days = (day + offset) // DAYS + 1, biomass[offset : offset + DAYS]
+            if year % self.pool.scenario.record.every_years and year > 1:
+                continue
+            total = days.sum(axis=1)
+            self._years.append((year, np.count_nonzero(days[-1]), total.mean(), metrics.cv(total)))
+            if self.pool.replicate == 1:
+                peak = days.max(axis=0, initial=0)
+                self._peaks.append(table(year=year, species=species + 1, peak_biomass=peak))
+
+    def report(self, tables: Tables) -> None:
+        year, richness, mean, cv = zip(*self._years, strict=True)
+        tables["yearly"] = table(year=year, richness=richness, mean_biomass=mean, cv=cv)
+        if self._peaks:
+            tables["peaks"] = stack(self._peaks)
+
+
+class LastYears(Observer):
+    """The daily series that figures draw."""
+
+    def __init__(self, pool: Pool) -> None:
+        super().__init__(pool, pool.scenario.years - pool.scenario.record.series_years)
+        self._series: list[Table] = []
+        self._drivers: list[Table] = []
+
+    def _add(self, day: int, species: Integers, biomass: Floats, temperature: Floats) -> None:
+        time, alive = day + 1 + np.arange(len(biomass)), biomass.any(axis=0)
+        self._series.append(
+            table(time=time[:, None], species=species[alive] + 1, biomass=biomass[:, alive])
+        )
+        self._drivers.append(table(time=time, temperature=temperature))
+
+    def report(self, tables: Tables) -> None:
+        tables["series"], tables["drivers"] = stack(self._series), stack(self._drivers)
+
+
+class WholeSeries(Observer):
+    """Passes every day on, for `--series`."""
+
+    def __init__(self, pool: Pool, sink: SeriesSink) -> None:
+        super().__init__(pool, 0)
+        self._sink = sink
+
+    def _add(self, day: int, species: Integers, biomass: Floats, temperature: Floats) -> None:
+        time = day + 1 + np.arange(len(biomass))
+        self._sink(self.pool.replicate, time, self._for_all_species(species, biomass))
+
+
+def requested_observers(pool: Pool) -> list[Observer]:
+    """Those that the scenario asks for."""
+    scenario = pool.scenario
+    observers: list[Observer] = [Averages(pool, scenario.years - scenario.window_years)]
+    if scenario.record.synchrony_years:
+        observers.append(Synchrony(pool))
+    if scenario.record.every_years:
+        observers.append(Yearly(pool))
+    if scenario.record.series_years and pool.replicate == 1:
+        observers.append(LastYears(pool))
+    return observers
+
+
+def report(pool: Pool, biomass: Floats, observers: list[Observer]) -> Tables:
+    """The tables of a run that ended at this biomass."""
+    tables = {
+        "summary": table(richness=np.count_nonzero(biomass)),
+        "species": table(species=np.arange(1, pool.size + 1), optimum=pool.niches.optimum),
+    }
+    for observer in observers:
+        observer.report(tables)
+    tables["species"] |= {"final_biomass": biomass.copy(), "present": biomass > 0}
+    return tables

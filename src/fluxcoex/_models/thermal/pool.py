@@ -1,0 +1,85 @@
+"""A replicate's species pool: niches, competition matrix and growth-rate statistics."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from fluxcoex._io.matrix import read_matrix
+from fluxcoex._models.columns import Floats, Integers, aligned_zeros
+from fluxcoex._models.simd import padded
+from fluxcoex._models.streams import stream
+from fluxcoex._models.thermal.niches import DAYS, Niches
+from fluxcoex._models.thermal.rates import add_rate_moments, fill_rates
+from fluxcoex._models.thermal.scenario import Scenario
+from fluxcoex._models.thermal.weather import Weather
+
+
+def in_slots(values: Floats, species: Integers) -> Floats:
+    """The values of some species, padded with zeros to a whole number of lanes."""
+    slots = aligned_zeros(padded(len(species)))
+    slots[: len(species)] = values[species]
+    return slots
+
+
+class Pool:
+    def __init__(
+        self, scenario: Scenario, replicate: int, niches: Niches, measured: Floats | None
+    ) -> None:
+        self.scenario, self.replicate, self.niches = scenario, replicate, niches
+        self.size = scenario.species.size
+        self._measured = measured
+
+    def weather(self) -> Weather:
+        """This replicate's weather, from its first day."""
+        return Weather(self.scenario, self.replicate, self._measured)
+
+    def starting_biomass(self) -> Floats:
+        return np.full(self.size, 1 / (self.scenario.interactions.strength * self.size))
+
+    def niche_slots(self, species: Integers) -> tuple[Floats, Floats]:
+        """Optimum and sharpness, as `fill_rates` takes them."""
+        return in_slots(self.niches.optimum, species), in_slots(1 / self.niches.breadth, species)
+
+    @cached_property
+    def rate_statistics(self) -> dict[str, Floats]:
+        """Mean, sd and maximum of each r_i over the run's temperatures."""
+        optimum, sharpness = self.niche_slots(np.arange(self.size))
+        sums, rates = aligned_zeros(3, len(optimum)), aligned_zeros(DAYS, len(optimum))
+        for block in self.weather().blocks(self.scenario.years):
+            for year in block.temperature.reshape(-1, DAYS, 1):
+                fill_rates(year, optimum, sharpness, rates)
+                add_rate_moments(rates, sums)
+        mean, mean_square = sums[:2, : self.size] / (self.scenario.years * DAYS)
+        sd = np.sqrt(np.maximum(0, mean_square - mean**2))
+        return {"growth_mean": mean, "growth_sd": sd, "growth_max": sums[2, : self.size]}
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """α_ij: the effect of species j on species i."""
+        keys = self.scenario.interactions
+        if keys.file:
+            return read_matrix(keys.file, tuple(self.scenario.species_names()))
+        if keys.kind == "niche":
+            return keys.self_regulation * keys.strength * self.niches.overlap()
+        uniform = keys.strength * (1 + (keys.self_regulation - 1) * np.eye(self.size))
+        if keys.kind == "uniform":
+            return uniform
+        sd = keys.strength * np.median(self.rate_statistics["growth_sd"])
+        return np.abs(stream(self.scenario.seed, self.replicate, "matrix").normal(uniform, sd))
+
+
+def pools(scenario: Scenario, replicates: range) -> Iterator[Pool]:
+    """The pool of each replicate. What does not vary between them is worked out once."""
+    species, measured = scenario.species, scenario.temperature.measured()
+    series = measured.for_years(scenario.years) if measured else None
+    optimum, area = species.optima(), species.trait("niche_area")
+    common = Niches.with_area(optimum, area)
+
+    def niches(replicate: int) -> Niches:
+        if not species.niche_area_spread:
+            return common
+        draw = stream(scenario.seed, replicate, "niche area").uniform(-1, 1, species.size)
+        return Niches.with_area(optimum, area * (1 + species.niche_area_spread * draw))
+
+    return (Pool(scenario, replicate, niches(replicate), series) for replicate in replicates)

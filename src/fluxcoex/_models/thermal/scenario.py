@@ -1,0 +1,284 @@
+"""The keys of a `thermal` scenario."""
+
+import math
+from collections.abc import Collection
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from fluxcoex._errors import InputError
+from fluxcoex._io.temperature import PLAUSIBLE_CELSIUS, Measured, read_temperature
+from fluxcoex._io.temperature_column import unit_letter
+from fluxcoex._io.matrix import read_matrix
+from fluxcoex._models.columns import Floats
+from fluxcoex._models.thermal.niches import DAYS, largest_area
+from fluxcoex._models.traits import MAX_SPECIES, BaseSpecies, PerSpecies
+from fluxcoex._schema import BaseScenario, Count, InputFile, Number, Section, Task
+
+MAX_YEARS = 1_000_000
+EXTINCTION_THRESHOLD = 1e-6
+
+
+def _refuse_kelvin(value: Any) -> Any:
+    if isinstance(value, int | float) and 200 < value < 400:
+        raise ValueError(f"{value:g} looks like kelvin; give °C, which would be {value - 273:g}")
+    return value
+
+
+Celsius = Annotated[
+    Number, Field(ge=PLAUSIBLE_CELSIUS[0], le=PLAUSIBLE_CELSIUS[1]), BeforeValidator(_refuse_kelvin)
+]
+Years = Annotated[Count, Field(ge=1, le=MAX_YEARS)]
+
+
+class Species(BaseSpecies):
+    TRAITS = ("optimum", "niche_area")
+
+    count: Count = Field(60, ge=1, le=MAX_SPECIES)
+    """S: the number of species, with optima evenly spaced."""
+    optimum_min: Celsius = 15
+    """The lowest thermal optimum, °C."""
+    optimum_max: Celsius = 25
+    """The highest thermal optimum, °C."""
+    optimum: Annotated[list[Celsius], Field(min_length=1, max_length=MAX_SPECIES)] | None = None
+    """Each species' optimum, °C, in place of the three keys above."""
+    niche_area: PerSpecies[Annotated[Number, Field(ge=50)]] = 10**3.1
+    """B: the area under the growth curve, °C per year. Smaller means narrower."""
+    niche_area_spread: Number = Field(0, ge=0, le=0.9)
+    """Each replicate draws each area uniformly within this fraction of `niche_area`."""
+
+    def unused_keys(self) -> tuple[str, Collection[str]]:
+        return "optimum", ("count", "optimum_min", "optimum_max") if self.optimum else ()
+
+    def list_lengths(self) -> dict[str, int]:
+        return ({} if self.optimum else {"count": self.count}) | super().list_lengths()
+
+    def optima(self) -> Floats:
+        if self.optimum:
+            return np.array(self.optimum, dtype=np.float64)
+        return np.linspace(self.optimum_min, self.optimum_max, self.count)
+
+    @model_validator(mode="after")
+    def _check_niches(self) -> Self:
+        if self.optimum_min > self.optimum_max:
+            raise ValueError("`optimum_min` is above `optimum_max`; swap them")
+        limit = largest_area(self.optima()) / (1 + self.niche_area_spread)
+        if np.max(self.niche_area) >= limit:
+            raise ValueError(
+                f"no niche at these optima can be that wide; set `niche_area` below {limit:.0f}"
+            )
+        return self
+
+
+class Temperature(Section):
+    mean: Celsius = 20
+    """μ: mean temperature, °C."""
+    sd: Number = Field(5, ge=0, le=20)
+    """σ: standard deviation of daily temperature, °C, season and noise together."""
+    theta: Number = Field(0, ge=0)
+    """θ: seasonality, from 0 (all noise) to √2 = 1.41421 (a pure sine wave)."""
+    autocorrelation: Number = Field(0, gt=-1, lt=1)
+    """Day-to-day correlation of the noise, whose variance stays the same."""
+    file: InputFile | None = None
+    """A measured series, in place of the four keys above."""
+    column: str | Annotated[Count, Field(ge=1)] | None = None
+    """The file's temperature column, by name or number, if there is doubt."""
+    unit: Annotated[Literal["C", "K", "F"], BeforeValidator(unit_letter)] | None = None
+    """The file's unit, if its header does not say."""
+    date_order: Literal["day_first", "month_first"] | None = None
+    """How to read the file's dates, if 01/02/2020 could be either."""
+    max_gap_days: Count = Field(7, ge=0, le=365)
+    """The longest gap in the file to fill by linear interpolation."""
+    surrogate: bool = False
+    """Put the file's days in random order: the same values, without their seasons."""
+    per_species: Literal["shared", "shuffled"] = "shared"
+    """`shuffled` gives each species the same temperatures in an order of its own."""
+
+    def unused_keys(self) -> tuple[str, Collection[str]]:
+        if self.file:
+            return "file", ("mean", "sd", "theta", "autocorrelation")
+        return "file: null", ("column", "unit", "date_order", "max_gap_days", "surrogate")
+
+    @field_validator("theta")
+    @classmethod
+    def _at_most_root_two(cls, theta: float) -> float:
+        if theta > math.sqrt(2) + 1e-5:
+            raise ValueError(f"{theta:g} is above √2 = 1.41421, where all the variance is seasonal")
+        return math.sqrt(2) if theta > math.sqrt(2) - 1e-5 else theta
+
+    def measured(self) -> Measured | None:
+        if self.file is None:
+            return None
+        return read_temperature(
+            self.file, self.column, self.unit, self.date_order, self.max_gap_days
+        )
+
+
+class Interactions(Section):
+    kind: Literal["uniform", "random", "niche"] = "uniform"
+    """How the matrix α_ij is made: equal, drawn about the equal values, or by niche overlap."""
+    strength: Number = Field(0.001, ge=1e-12, le=1e3)
+    """α: competition between species, area per kg. Species start at 1/(αS)."""
+    self_regulation: Number = Field(1, ge=1e-3, le=1e4)
+    """κ: competition within a species, as a multiple of α."""
+    file: InputFile | None = None
+    """A matrix of α_ij (the effect of column j on row i), in place of `kind` and κ."""
+
+    def unused_keys(self) -> tuple[str, Collection[str]]:
+        return "file", ("kind", "self_regulation") if self.file else ()
+
+
+class Assembly(Section):
+    mean_interval_years: Number = Field(20, ge=0.01, le=MAX_YEARS)
+    """Mean of the exponential waiting time between invasions."""
+    first_species: Count = Field(1, ge=1)
+    """The first species of the pool that founders and invaders come from."""
+    last_species: Count | None = Field(None, ge=1)
+    """The last species of that pool. By default, the last of all."""
+
+
+class Removal(Section):
+    years_absent: Years = 5000
+    """How long each survivor is kept out."""
+    years_after: Years = 5000
+    """How long the run goes on after its return."""
+    biomass: Number = Field(1e-5, ge=EXTINCTION_THRESHOLD, le=1e9)
+    """The biomass at which it returns."""
+    attempts: Count = Field(9, ge=1)
+    """How many times it may return. A failed attempt is repeated after 20 years."""
+
+
+class Solver(Section):
+    method: Literal["taylor", "ode45"] = "taylor"
+    """`ode45` imitates the original code, which steps across the daily jumps in temperature."""
+    tolerance: Number = Field(2e-5, ge=1e-13, le=0.1)
+    """Bound on a step's last term in log biomass (`taylor`), or RelTol (`ode45`)."""
+
+
+class Record(Section):
+    growth_rates: bool = False
+    """Add each species' growth-rate statistics, and the table `niches`."""
+    synchrony_years: Count = Field(0, ge=0, le=10_000)
+    """Add ζ to `species`, and a table `synchrony` of φ and η for this many final years."""
+    every_years: Count = Field(0, ge=0)
+    """Add the tables `yearly` and `peaks`, sampled at this interval."""
+    series_years: Count = Field(0, ge=0, le=100)
+    """Add the tables `series` and `drivers` for this many final years."""
+
+
+class Scenario(BaseScenario):
+    """Lotka–Volterra competitors with thermal niches (Scranton & Vasseur 2016)."""
+
+    model: Literal["thermal"]
+    """Which model to run."""
+    years: Years = 5000
+    """Length of the run, in years of 365 days."""
+    average_last_years: Years = 200
+    """The years that means and CVs cover: the whole run, if that is shorter."""
+    mortality: Number = Field(15, ge=0, le=3650)
+    """m: death rate, per year."""
+    competition: Literal["forced", "constant", "mean", "shuffled"] = "forced"
+    """What scales competition: the day's growth rate, 1, the mean rate, or another day's rate."""
+    species: Species = Species()
+    """The species pool."""
+    temperature: Temperature = Temperature()
+    """The daily temperatures."""
+    interactions: Interactions = Interactions()
+    """The competition coefficients."""
+    assembly: Assembly | None = None
+    """Start from one random species and let others invade. `{}` takes the defaults."""
+    removal: Removal | None = None
+    """After the run, remove and return each survivor, beside a control with the same weather."""
+    solver: Solver = Solver()
+    """The numerical method."""
+    record: Record = Record()
+    """Further output. `niches`, `peaks`, `series` and `drivers` cover replicate 1 only."""
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        self.temperature.measured()
+        if self.interactions.file:
+            read_matrix(self.interactions.file, tuple(self.species_names()))
+        if self.assembly:
+            last = self.assembly.last_species or self.species.size
+            if not self.assembly.first_species <= last <= self.species.size:
+                raise ValueError(
+                    "`assembly.first_species` and `last_species` must be in order, "
+                    f"and within 1 to {self.species.size}"
+                )
+            if self.removal:
+                raise ValueError("`assembly` and `removal` are separate experiments; keep one")
+        if self.record.every_years > self.years:
+            raise ValueError("`record.every_years` is longer than the run; lower it")
+        return self
+
+    @property
+    def window_years(self) -> int:
+        return min(self.years, self.average_last_years)
+
+    @property
+    def has_uniform_matrix(self) -> bool:
+        return self.interactions.kind == "uniform" and not self.interactions.file
+
+    @property
+    def has_one_competitive_factor(self) -> bool:
+        """Whether a day reduces to one equation (see `moments`)."""
+        return (
+            self.has_uniform_matrix
+            and self.interactions.self_regulation == 1
+            and self.competition == "forced"
+        )
+
+    def species_names(self) -> list[str]:
+        return self.species.names()
+
+    def series_axis(self) -> tuple[str, int]:
+        return "day", self.years * DAYS
+
+    def table_names(self, task: Task) -> list[str]:
+        if task == "invade":
+            return ["summary", "species", "invasion"]
+        optional = {
+            "niches": self.record.growth_rates,
+            "synchrony": self.record.synchrony_years,
+            "yearly": self.record.every_years,
+            "peaks": self.record.every_years,
+            "series": self.record.series_years,
+            "drivers": self.record.series_years,
+            "removal": self.removal,
+        }
+        return ["summary", "species", *(name for name, wanted in optional.items() if wanted)]
+
+    def check_task(self, task: Task) -> None:
+        if task != "invade":
+            return
+        if self.assembly or self.removal or self.solver.method != "taylor":
+            raise InputError("invade works without `assembly`, `removal` and `solver.method`")
+        if self.window_years < 2:
+            raise InputError("invade needs `years` and `average_last_years` of 2 or more")
+
+    def seconds_per_replicate(self, task: Task) -> float:
+        size = self.species.size / 60
+        nanoseconds_a_day = 30 + 60 * size
+        if self.assembly:
+            nanoseconds_a_day = 25 if self.has_one_competitive_factor else 100
+        elif not self.has_uniform_matrix:
+            nanoseconds_a_day = 100 + 500 * size**2
+        elif not self.has_one_competitive_factor or self.temperature.per_species == "shuffled":
+            nanoseconds_a_day = 100 + 200 * size
+        if self.solver.method == "ode45":
+            nanoseconds_a_day *= 8
+        survivors = min(self.species.size, 15 * self.interactions.self_regulation)
+        years: float = self.years * (1 + 1.5 * survivors if task == "invade" else 1)
+        if self.removal:
+            years += (1 + survivors) * (self.removal.years_absent + self.removal.years_after)
+        return 0.005 + years * DAYS * nanoseconds_a_day * 1e-9
+
+    def notes(self) -> list[str]:
+        notes = self.species.notes()
+        if measured := self.temperature.measured():
+            notes += [*measured.notes, measured.describe(), *measured.fit_to(self.years)]
+        if self.temperature.surrogate:
+            notes.append("Shuffled the days, anew for each replicate (`surrogate: true`).")
+        return notes

@@ -1,0 +1,91 @@
+"""Species' traits in a scenario: a list a trait, one number for all, or a file of rows."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from pydantic import Discriminator, Field, Tag, TypeAdapter, ValidationInfo, model_validator
+
+from fluxcoex._io.traits import read_traits, unread_notes
+from fluxcoex._models.columns import Floats
+from fluxcoex._schema import EACH, ONE, InputFile, Number, Section, resolve_file
+
+MAX_SPECIES = 1000
+
+Positive = Annotated[Number, Field(gt=0, le=1e9)]
+NonNegative = Annotated[Number, Field(ge=0, le=1e9)]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+
+Item = TypeVar("Item")
+PerSpecies = Annotated[
+    Annotated[Item, Tag(ONE)]
+    | Annotated[list[Item], Field(min_length=1, max_length=MAX_SPECIES), Tag(EACH)],
+    Discriminator(lambda value: EACH if isinstance(value, list | tuple | np.ndarray) else ONE),
+]
+
+
+def each(value: float | list[float], count: int) -> Floats:
+    """A trait as an array with a value for each species."""
+    return np.broadcast_to(np.asarray(value, dtype=np.float64), count).copy()
+
+
+class BaseSpecies(Section):
+    """The `species` section. A model adds its traits, and lists them in `TRAITS`."""
+
+    TRAITS: ClassVar[tuple[str, ...]] = ()
+
+    name: Annotated[list[str], Field(min_length=1, max_length=MAX_SPECIES)] | None = None
+    """A name for each species, for tables and plots."""
+    file: InputFile | None = Field(None, exclude=True)
+    """A table with a row a species, and columns for `name` and any of the traits."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_file(cls, keys: Any, info: ValidationInfo) -> Any:
+        if not isinstance(keys, dict) or not isinstance(keys.get("file"), str | Path):
+            return keys
+        path = resolve_file(Path(keys["file"]), info)
+        columns = read_traits(path, {key: cls._adapter(key) for key in cls.TRAITS})
+        if clash := sorted(columns.keys() & keys.keys()):
+            raise ValueError(f"`{clash[0]}` is both a key and a column of {path}; remove one")
+        return keys | columns
+
+    @classmethod
+    def _adapter(cls, trait: str) -> TypeAdapter[Any]:
+        return TypeAdapter(cls.model_fields[trait].rebuild_annotation())
+
+    def list_lengths(self) -> dict[str, int]:
+        values = {key: getattr(self, key) for key in ("name", *self.TRAITS)}
+        return {key: len(value) for key, value in values.items() if isinstance(value, list)}
+
+    @model_validator(mode="after")
+    def _check_lists(self) -> Self:
+        lengths = self.list_lengths()
+        if len(set(lengths.values())) > 1:
+            found = ", ".join(
+                f"`{key}` has {length}" + ("" if key in self.model_fields_set else " by default")
+                for key, length in lengths.items()
+            )
+            raise ValueError(
+                f"lists differ in length ({found}); give each one value a species, "
+                "or a single number for all"
+            )
+        repeated = [name for name, times in Counter(self.name or []).items() if times > 1]
+        if repeated:
+            raise ValueError(f"two species are named {repeated[0]!r}; make each `name` unique")
+        return self
+
+    @property
+    def size(self) -> int:
+        """The number of species."""
+        return next(iter(self.list_lengths().values()), 1)
+
+    def names(self) -> list[str]:
+        return self.name or [str(number) for number in range(1, self.size + 1)]
+
+    def notes(self) -> list[str]:
+        return unread_notes(self.file, self.TRAITS) if self.file else []
+
+    def trait(self, key: str) -> Floats:
+        return each(getattr(self, key), self.size)

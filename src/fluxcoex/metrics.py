@@ -1,0 +1,91 @@
+"""Measures of variability and synchrony, defined as in the R package codyn.
+
+Each takes `biomass[time, species]`: an array, or a wide DataFrame. Variances have n − 1 degrees of
+freedom. A measure that is undefined for the data, such as the synchrony of constants, is NaN.
+"""
+
+import numpy as _np
+from numpy.typing import ArrayLike as _ArrayLike
+
+from fluxcoex._errors import InputError as _InputError
+from fluxcoex._models.columns import Floats as _Floats
+
+__all__ = ["cv", "gross_eta", "loreau_phi", "species_synchrony", "variance_ratio"]
+
+
+def _matrix(biomass: _ArrayLike) -> _Floats:
+    try:
+        values = _np.asarray(biomass, dtype=_np.float64)
+    except (TypeError, ValueError) as error:
+        raise _InputError(
+            "biomass must be numbers, a row a time and a column a species; pivot a long table first"
+        ) from error
+    if values.ndim not in (1, 2) or len(values) < 2:
+        raise _InputError("biomass must be [time, species], with at least two times")
+    if not _np.isfinite(values).all():
+        raise _InputError("biomass has missing or infinite values; write 0 for an absent species")
+    return values.reshape(len(values), values.size // len(values))
+
+
+def _deviations(biomass: _ArrayLike) -> _Floats:
+    # Taking off the first row makes a constant's deviations exactly 0.
+    values = _matrix(biomass)
+    shifted = values - values[0]
+    return shifted - shifted.mean(axis=0)
+
+
+def _products(a: _Floats, b: _Floats) -> _Floats:
+    return _np.einsum("ts,ts->s", a, b)
+
+
+def _quotient(numerator: float, denominator: float) -> float:
+    return float(numerator / denominator) if denominator else float("nan")
+
+
+def cv(biomass: _ArrayLike) -> float:
+    """The coefficient of variation (sd / mean) of total biomass. Stability is its inverse."""
+    total = _matrix(biomass).sum(axis=1)
+    return _quotient(total.std(ddof=1), total.mean())
+
+
+def loreau_phi(biomass: _ArrayLike) -> float:
+    """φ = var(total) / (Σ sd_i)² (Loreau & de Mazancourt 2008): 0 to 1, for full synchrony."""
+    deviations = _deviations(biomass)
+    total = deviations.sum(axis=1)
+    return _quotient((total**2).sum(), _np.sqrt(_products(deviations, deviations)).sum() ** 2)
+
+
+def gross_eta(biomass: _ArrayLike) -> float:
+    """η (Gross et al. 2013): the mean correlation of a species with the sum of the others.
+
+    It runs from −1 to 1, and averages over the species that vary.
+    """
+    deviations = _deviations(biomass)
+    own = deviations[:, deviations.any(axis=0)]
+    others = own.sum(axis=1, keepdims=True) - own
+    scale = _np.sqrt(_products(own, own) * _products(others, others))
+    if len(scale) < 2 or not scale.all():
+        return float("nan")
+    return float((_products(own, others) / scale).mean())
+
+
+def variance_ratio(biomass: _ArrayLike) -> float:
+    """var(total) / Σ var_i: below 1 if species compensate for one another."""
+    deviations = _deviations(biomass)
+    return _quotient((deviations.sum(axis=1) ** 2).sum(), (deviations**2).sum())
+
+
+def species_synchrony(biomass: _ArrayLike, interactions: _ArrayLike) -> _Floats:
+    """ζ_i = Σ_(j≠i) α_ij σ_j ρ_ij for each species (Scranton & Vasseur 2016).
+
+    `interactions` is the matrix α_ij, or one number for all pairs.
+    """
+    deviations = _deviations(biomass)
+    count = deviations.shape[1]
+    matrix = _np.asarray(interactions, dtype=_np.float64)
+    if matrix.shape not in ((), (count, count)):
+        raise _InputError(f"interactions must be one number, or a {count} × {count} matrix")
+    covariance = deviations.T @ deviations / (len(deviations) - 1)
+    sd = _np.sqrt(covariance.diagonal())
+    weighted = (matrix * covariance * (1 - _np.eye(count))).sum(axis=1)
+    return weighted / _np.where(sd > 0, sd, _np.nan)
