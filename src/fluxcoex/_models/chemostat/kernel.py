@@ -1,0 +1,172 @@
+"""The compiled seasons of dN_i/dt = (f_i(R) − m_i) N_i and dR/dt = a (S − R) − Σ f_i(R) N_i.
+
+The resource relaxes far faster than the consumers, so steps are linearly implicit: Hairer and
+Wanner's RODAS, of order 4 and L-stable. Species meet only through R, so its linear systems cost
+O(S). The variables are G_i = N_i / N_i(0), which an absent species has too, and lastly R.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fluxcoex._models.columns import Floats
+from fluxcoex._models.jit import inlined, kernel
+from fluxcoex._models.seasonal.engine import NEGLIGIBLE
+
+MOST_STEPS = 100_000
+_STAGES, _GAMMA = 6, 0.25
+_FIFTH = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.6878860361058950]
+# The last stage's point plus its increment is the solution, and that increment is the error.
+_POINT = np.array(
+    [
+        [0, 0, 0, 0, 0],
+        [1.544, 0, 0, 0, 0],
+        [0.9466785280815826, 0.2557011698983284, 0, 0, 0],
+        [3.314825187068521, 2.896124015972201, 0.9986419139977817, 0, 0],
+        [*_FIFTH, 0],
+        [*_FIFTH, 1],
+    ]
+)
+_COUPLING = np.array(
+    [
+        [0, 0, 0, 0, 0],
+        [-5.6688, 0, 0, 0, 0],
+        [-2.430093356833875, -0.2063599157091915, 0, 0, 0],
+        [-0.1073529058151378, -9.594562251023355, -20.47028614809616, 0, 0],
+        [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.70890893206160, 0],
+        [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136,
+         -6.058818238834054],
+    ]
+)  # fmt: skip
+
+
+class Traits(NamedTuple):
+    max_uptake: Floats
+    half_saturation: Floats
+    live_mortality: Floats
+    dormant_survival: Floats  # over a whole season
+
+
+class Settings(NamedTuple):
+    length: float
+    turnover: float
+    tolerance: float
+    resource_scale: float  # errors in R are relative to R plus this
+
+
+class Work(NamedTuple):
+    state: Floats  # [S + 1]
+    point: Floats  # [S + 1]
+    increments: Floats  # [stage, S + 1]
+    diagonal: Floats  # [S]: 1 / (1/(γh) − ∂G_i'/∂G_i)
+    response: Floats  # [S]: ∂G_i'/∂R
+    impact: Floats  # [S]: ∂R'/∂G_i
+
+    @classmethod
+    def allocate(cls, count: int) -> "Work":
+        state, point, diagonal, response, impact = np.zeros((5, count + 1))
+        return cls(state, point, np.zeros((_STAGES, count + 1)), diagonal, response, impact)
+
+
+@inlined
+def _factorise(traits: Traits, turnover: float, live: Floats, step: float, work: Work) -> float:
+    """Eliminate the species from 1/(γh) − J. Returns 1 over what is left for R."""
+    shift, resource = 1 / (_GAMMA * step), work.state[len(live)]
+    pivot = shift + turnover
+    for i in range(len(live)):
+        saturation = 1 / (traits.half_saturation[i] + resource)
+        uptake = traits.max_uptake[i] * resource * saturation
+        slope = traits.max_uptake[i] * traits.half_saturation[i] * saturation**2
+        work.diagonal[i] = 1 / (shift - uptake + traits.live_mortality[i])
+        work.response[i], work.impact[i] = slope * work.state[i], -uptake * live[i]
+        pivot += work.response[i] * (live[i] - work.impact[i] * work.diagonal[i])
+    return 1 / pivot
+
+
+@inlined
+def _combine(weights: Floats, stage: int, work: Work, i: int) -> float:
+    summed = 0.0
+    for earlier in range(stage):
+        summed += weights[stage, earlier] * work.increments[earlier, i]
+    return summed
+
+
+@inlined
+def _step(
+    traits: Traits, settings: Settings, live: Floats, supply: float, step: float, work: Work
+) -> float:
+    """Leave the state after a step in `work.point`, and return its relative error."""
+    count, per_step = len(live), 1 / step
+    pivot = _factorise(traits, settings.turnover, live, step, work)
+    for stage in range(_STAGES):
+        resource = work.point[count] = work.state[count] + _combine(_POINT, stage, work, count)
+        change = settings.turnover * (supply - resource)
+        change += per_step * _combine(_COUPLING, stage, work, count)
+        for i in range(count):
+            growth = work.point[i] = work.state[i] + _combine(_POINT, stage, work, i)
+            uptake = traits.max_uptake[i] * resource / (traits.half_saturation[i] + resource)
+            slope = (uptake - traits.live_mortality[i]) * growth
+            own = (slope + per_step * _combine(_COUPLING, stage, work, i)) * work.diagonal[i]
+            work.increments[stage, i] = own
+            change += work.impact[i] * own - uptake * live[i] * growth
+        change *= pivot
+        work.increments[stage, count] = change
+        for i in range(count):
+            work.increments[stage, i] += work.response[i] * work.diagonal[i] * change
+    error = 0.0
+    for i in range(count + 1):
+        work.point[i] += work.increments[_STAGES - 1, i]
+        scale = work.point[i] + (settings.resource_scale if i == count else 0.0)
+        if not scale > 0:  # or NaN
+            return math.inf
+        error = max(error, abs(work.increments[_STAGES - 1, i]) / scale)
+    # A negative resource is an error of at least its own size.
+    return max(error, -work.point[count] / settings.resource_scale)
+
+
+@inlined
+def _season(traits: Traits, settings: Settings, live: Floats, supply: float, work: Work) -> bool:
+    count, time, step = len(live), 0.0, 1e-3 * settings.length
+    for i in range(count):
+        work.state[i] = 1.0
+    for _ in range(MOST_STEPS):
+        last = step >= settings.length - time
+        step = min(step, settings.length - time)
+        ratio = _step(traits, settings, live, supply, step, work) / settings.tolerance
+        if ratio <= 1:
+            time += step
+            for i in range(count + 1):
+                work.state[i] = max(work.point[i], 0.0)
+            if last:
+                return True
+        step *= min(6.0, max(0.1, 0.9 / math.sqrt(math.sqrt(ratio))))
+    return False
+
+
+@kernel
+def advance(
+    traits: Traits,
+    settings: Settings,
+    work: Work,
+    state: tuple[Floats, Floats, Floats],
+    drivers: tuple[Floats, Floats],
+    out: tuple[Floats, Floats, Floats, Floats, Floats],
+) -> int:
+    """Run a season and its transition for each row of the drivers. Returns the number completed."""
+    (live, dormant, resource), (germination, supply) = state, drivers
+    live_out, dormant_out, resource_out, biomass_out, log_growth_out = out
+    count = len(live)
+    for season in range(len(supply)):
+        work.state[count] = resource[0]
+        if not _season(traits, settings, live, supply[season], work):
+            return season
+        resource_out[season] = resource[0] = work.state[count]
+        for i in range(count):
+            live_out[season, i] = biomass_out[season, i] = live[i] * work.state[i]
+            dormant_out[season, i] = dormant[i] * traits.dormant_survival[i]
+            log_growth_out[season, i] = math.log(work.state[i])
+            pool = live_out[season, i] + dormant_out[season, i]
+            pool = 0.0 if pool < NEGLIGIBLE else pool
+            live[i], dormant[i] = germination[season, i] * pool, (1 - germination[season, i]) * pool
+    return len(supply)

@@ -1,0 +1,31 @@
+"""The `chemostat` model in plain SciPy, written to be read beside the equations."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from fluxcoex._models.chemostat.scenario import Scenario
+from fluxcoex._models.columns import Floats
+from fluxcoex._models.traits import each
+
+
+def run(
+    scenario: Scenario, germination: Floats, supplies: Floats, tolerance: float = 1e-10
+) -> dict[str, Floats]:
+    """End-of-season `live`, `dormant` and `resource`, a row a season."""
+    count, a, T = scenario.size, scenario.turnover, scenario.season_length
+    r, K, m_N, m_D = (each(getattr(scenario.species, key), count) for key in scenario.species.TRAITS)
+
+    def slopes(_: float, state: Floats, S: float) -> Floats:
+        N, R = state[:-1], state[-1]
+        f = r * R / (K + R)
+        return np.append((f - m_N) * N, a * (S - R) - f @ N)
+
+    N, D = each(scenario.initial.live, count), each(scenario.initial.dormant, count)
+    R, rows = scenario.initial.resource, []
+    for g, S in zip(germination, supplies, strict=True):
+        tolerances = {"rtol": tolerance, "atol": tolerance * K.min()}
+        end = solve_ivp(slopes, (0, T), np.append(N, R), "LSODA", args=(S,), **tolerances).y[:, -1]
+        N, D, R = end[:-1], D * np.exp(-m_D * T), end[-1]
+        rows.append({"live": N, "dormant": D, "resource": R})
+        N, D = g * (N + D), (1 - g) * (N + D)
+    return {key: np.array([row[key] for row in rows]) for key in rows[0]}

@@ -1,0 +1,77 @@
+"""Run replicates of a `pulse` scenario."""
+
+import numpy as np
+from scipy.special import expit, ndtr, ndtri
+
+from fluxcoex._models.columns import Floats, SeriesSink, Tables
+from fluxcoex._models.pulse import kernel
+from fluxcoex._models.pulse.scenario import Scenario
+from fluxcoex._models.pulse.transition import TRANSITIONS, LifeCycle
+from fluxcoex._models.seasonal.engine import Model, Seasons, State
+from fluxcoex._models.simd import padded
+
+
+class PulseModel(Model[Scenario]):
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        traits = [self.trait(key) for key in ("max_uptake", "hill_exponent")]
+        traits += [np.log(self.trait("half_saturation")), self.trait("efficiency")]
+        slots = padded(self.size)
+        self._uptake = kernel.Uptake(*(np.pad(x, (0, slots - self.size)) for x in traits))
+        self._work = kernel.Work.allocate(slots)
+        self._settings = kernel.Settings(
+            float(scenario.season_days),
+            float(scenario.carry_over),
+            float(scenario.tolerance),
+            scenario.biomass == "season_mean",
+        )
+        self.cycle = LifeCycle(
+            TRANSITIONS.index(scenario.transition), *map(self.trait, LifeCycle._fields[1:])
+        )
+
+    def draw_input(self, random: np.random.Generator, seasons: int) -> Floats:
+        """By inversion, so that each season keeps its rank whatever the sd or the limit."""
+        keys = self.scenario.pulse
+        log_mean, log_sd = keys.on_log_scale()
+        reach = ndtr((np.log(keys.max) - log_mean) / log_sd) if keys.max and log_sd else 1.0
+        quantile = np.maximum(random.random(seasons), 2.0**-54) * reach
+        return np.exp(log_mean + log_sd * ndtri(quantile))
+
+    def advance_sampling(self, state: State, seasons: Seasons, times: Floats) -> tuple[int, Floats]:
+        """`advance`, which also returns R[season, time]."""
+        curves = np.zeros((len(seasons.input), len(times)))
+        done = kernel.advance(
+            self._uptake,
+            self.cycle,
+            self._settings,
+            self._work,
+            (state.live, state.dormant, state.resource),
+            (seasons.germination, seasons.input),
+            (seasons.live, seasons.dormant, seasons.resource, seasons.biomass, seasons.log_growth),
+            times,
+            curves,
+        )
+        return done, curves
+
+    def advance(self, state: State, seasons: Seasons) -> int:
+        return self.advance_sampling(state, seasons, np.zeros(0))[0]
+
+    def uptake_at(self, resource: Floats) -> Floats:
+        """f[level, species]."""
+        excess = np.log(np.maximum(resource, 1e-300)[:, None] / self.trait("half_saturation"))
+        return self.trait("max_uptake") * expit(self.trait("hill_exponent") * excess)
+
+    def uptake(self) -> tuple[Floats, Floats]:
+        levels = np.linspace(0, max(20, 1.6 * self.trait("half_saturation").max()), 201)
+        return levels, self.uptake_at(levels)
+
+
+def simulate(scenario: Scenario, replicates: range, series: SeriesSink | None = None) -> Tables:
+    return PulseModel(scenario).simulate(replicates, series)
+
+
+def warm_up() -> None:
+    """Compile every kernel."""
+    model = PulseModel(Scenario(model="pulse", seasons=2, burn_in=0))
+    model.simulate(range(1, 2), None)
+    kernel.long_run_growth(model.cycle, 0, np.ones(1), np.ones(1))

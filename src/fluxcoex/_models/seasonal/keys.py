@@ -1,0 +1,144 @@
+"""The keys that `pulse` and `chemostat` share: seasons, seed banks and germination cues."""
+
+from collections.abc import Collection
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from fluxcoex._errors import InputError
+from fluxcoex._io.drivers import read_drivers
+from fluxcoex._models.columns import Floats
+from fluxcoex._models.traits import BaseSpecies, Fraction, NonNegative, PerSpecies
+from fluxcoex._schema import BaseScenario, Count, InputFile, Number, Section, Task
+
+MAX_SEASONS = 100_000_000
+MAX_INVASION_VALUES = 2_000_000
+Seasons = Annotated[Count, Field(ge=1, le=MAX_SEASONS)]
+
+
+class Cue(Section):
+    variance: Number = Field(2, ge=0, le=1e4)
+    """Variance of the normal cue E. The germinating fraction is logistic(E)."""
+    correlation: Number = Field(0, ge=-1, le=1)
+    """ρ: correlation between species' cues, from −1/(S − 1) to 1."""
+    germination: Fraction | None = None
+    """A fixed germinating fraction, in place of the two keys above."""
+
+    def unused_keys(self) -> tuple[str, Collection[str]]:
+        return "germination", () if self.germination is None else ("variance", "correlation")
+
+
+class Initial(Section):
+    live: PerSpecies[NonNegative] = 1
+    """N at the start of season 1."""
+    dormant: PerSpecies[NonNegative] = 1
+    """D at the start of season 1."""
+    resource: NonNegative = 20
+    """R at the start of season 1."""
+
+
+class Drivers(Section):
+    file: InputFile
+    """A row a season: `germination_1` to `germination_S`, and `pulse` (or `supply`)."""
+
+
+class Record(Section):
+    uptake: bool = False
+    """Add the table `uptake`: each species' uptake against the resource."""
+    series_seasons: Count = Field(0, ge=0, le=100_000)
+    """Add the tables `series` and `drivers` for this many final seasons."""
+
+
+class SeasonalScenario(BaseScenario):
+    RESOURCE: ClassVar[str]  # the key, and the drivers' column, of the resource's input
+    MICROSECONDS_A_SEASON: ClassVar[float]
+
+    seasons: Seasons
+    burn_in: Count
+    species: BaseSpecies
+    initial: Initial
+    cue: Cue
+    present: Annotated[list[Count], Field(min_length=1)] | None = None
+    """The species that start, by number. The rest start at 0 but keep their cues."""
+    richness_threshold: NonNegative = 1
+    """A species counts as present if its mean live biomass is above this."""
+    drivers: Drivers | None = None
+    """Measured drivers, in place of the random ones."""
+    record: Record = Record()
+    """Further output, for replicate 1."""
+
+    def unused_keys(self) -> tuple[str, Collection[str]]:
+        return "drivers", ("cue", self.RESOURCE) if self.drivers else ()
+
+    @property
+    def size(self) -> int:
+        """The number of species. If every trait is one number, `initial` may say."""
+        lists = (x for x in (self.initial.live, self.initial.dormant) if isinstance(x, list))
+        return self.species.size if self.species.list_lengths() else len(next(lists, [0]))
+
+    def measured(self) -> tuple[Floats, Floats] | None:
+        return read_drivers(self.drivers.file, self.size, self.RESOURCE) if self.drivers else None
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.burn_in >= self.seasons:
+            raise ValueError(
+                f"`burn_in` ({self.burn_in}) leaves none of the {self.seasons} `seasons` "
+                "to measure; lower it, or raise `seasons`"
+            )
+        for key in ("live", "dormant"):
+            value: Any = getattr(self.initial, key)
+            if isinstance(value, list) and len(value) != self.size:
+                raise ValueError(
+                    f"`initial.{key}` has {len(value)} values for {self.size} species; "
+                    "give one for each, or a single number for all"
+                )
+        if self.present and not all(1 <= number <= self.size for number in self.present):
+            raise ValueError(f"`present` must list species' numbers, from 1 to {self.size}")
+        self._check_drivers()
+        return self
+
+    def _check_drivers(self) -> None:
+        if measured := self.measured():
+            if len(measured[1]) < self.seasons:
+                raise ValueError(
+                    f"`drivers.file` has {len(measured[1])} rows for {self.seasons} `seasons`; "
+                    f"add rows, or set `seasons: {len(measured[1])}` and a shorter `burn_in`"
+                )
+        elif self.cue.germination is None and self.size > 1:
+            lowest = -1 / (self.size - 1)
+            if self.cue.correlation < lowest - 1e-9:
+                raise ValueError(
+                    f"`cue.correlation` is {self.cue.correlation:g}, but {self.size} species cannot "
+                    f"all be correlated below -1/{self.size - 1} = {lowest:.10g}; raise it"
+                )
+
+    def species_names(self) -> list[str]:
+        return self.species.name or [str(number + 1) for number in range(self.size)]
+
+    def series_axis(self) -> tuple[str, int]:
+        return "season", self.seasons
+
+    def table_names(self, task: Task) -> list[str]:
+        if task == "invade":
+            return ["summary", "species", "invasion"]
+        series = ["series", "drivers"] if self.record.series_seasons else []
+        return ["summary", "species", *series, *(["uptake"] if self.record.uptake else [])]
+
+    def check_task(self, task: Task) -> None:
+        measured = self.seasons - self.burn_in
+        if task == "invade" and not 4 <= measured <= MAX_INVASION_VALUES // self.size:
+            raise InputError(
+                f"invade needs 4 to {MAX_INVASION_VALUES // self.size:,} `seasons` after "
+                f"`burn_in`, not {measured:,}; change one of them"
+            )
+
+    def seconds_per_replicate(self, task: Task) -> float:
+        runs = 3 * (1 + self.size) if task == "invade" else 1
+        return 0.001 + runs * self.seasons * self.MICROSECONDS_A_SEASON * (1 + self.size // 8) / 1e6
+
+    def notes(self) -> list[str]:
+        notes = self.species.notes()
+        if (measured := self.measured()) and len(measured[1]) > self.seasons:
+            notes.append(f"Used the first {self.seasons} of {len(measured[1])} rows of drivers.")
+        return notes
