@@ -16,6 +16,7 @@ from fluxcoex._models.lane_math import exp, larger
 from fluxcoex._models.simd import (
     LANES,
     WIDE_LANES,
+    Lanes,
     all_less,
     fill,
     load,
@@ -48,13 +49,11 @@ class Settings(NamedTuple):
     mortality: float
     tolerance: float
     one_factor: bool  # see `moments`
-    min_order: int = 2
 
 
 class Work(NamedTuple):
     biomass: Floats  # [order, slot]: Taylor coefficients of N
     growth: Floats  # [order, slot]: those of the per-capita growth rate, times the step
-    change: Floats  # [slot]: in log biomass
     narrow: NDArray[np.float32]  # [slot]: a row of `biomass`
     pressure: NDArray[np.float32]  # [slot]: the matrix times that row
 
@@ -62,7 +61,14 @@ class Work(NamedTuple):
     def allocate(cls, slots: int) -> "Work":
         series = [aligned_zeros(MAX_ORDER + 1, slots) for _ in range(2)]
         vectors = [aligned_zeros(padded(slots, WIDE_LANES), dtype=np.float32) for _ in range(2)]
-        return cls(series[0], series[1], aligned_zeros(slots), vectors[0], vectors[1])
+        return cls(series[0], series[1], vectors[0], vectors[1])
+
+
+class _Day(NamedTuple):
+    rates: Floats  # [slot]
+    weights: Floats  # [slot]
+    coupling: Coupling
+    settings: Settings
 
 
 def dense_coupling(matrix: Floats, slots: int) -> Coupling:
@@ -82,7 +88,16 @@ def uniform_coupling(between: float, within: float) -> Coupling:
 @inlined
 def multiply(blocks: Any, vector: Any, product: Any) -> None:
     """A matrix times a vector. Two running sums keep the multiply-add units busy."""
-    for block in range(len(blocks)):
+    pairs = len(blocks) // 2 * 2
+    for block in range(0, pairs, 2):
+        upper = load_wide(blocks, (block, 0, 0)) * vector[0]
+        lower = load_wide(blocks, (block + 1, 0, 0)) * vector[0]
+        for j in range(1, blocks.shape[1]):
+            upper += load_wide(blocks, (block, j, 0)) * vector[np.uintp(j)]
+            lower += load_wide(blocks, (block + 1, j, 0)) * vector[np.uintp(j)]
+        store(product, block * WIDE_LANES, upper)
+        store(product, (block + 1) * WIDE_LANES, lower)
+    for block in range(pairs, len(blocks)):
         even = load_wide(blocks, (block, 0, 0)) * vector[0]
         odd = load_wide(blocks, (block, 1, 0)) * vector[1]
         for j in range(2, blocks.shape[1], 2):
@@ -92,75 +107,89 @@ def multiply(blocks: Any, vector: Any, product: Any) -> None:
 
 
 @inlined
-def _expand(
-    rates: Floats, weights: Floats, step: float, coupling: Coupling, settings: Settings, work: Work
-) -> int:
-    """Sum the change in log biomass over a step. Returns the terms taken, or 0 on failure."""
-    n, g, slots = work.biomass, work.growth, len(rates)
+def _term(k: int, day: _Day, step: float, summed: Lanes, work: Work) -> tuple[Lanes, Lanes]:
+    """Order k of the growth rate g, and from it order k + 1 of N.
+
+    `summed` adds up order k of N. Returns the next such sum, and the largest term of log N.
+    """
+    n, g, coupling = work.biomass, work.growth, day.coupling
     dense = len(coupling.blocks) > 0
-    summed = fill(0.0)
-    for i in range(0, slots, LANES):
-        summed += load(n, (0, i))
-        store(work.narrow, i, load(n, (0, i)))
-    previous = fill(0.0)
-    for k in range(MAX_ORDER):
+    if dense:
+        multiply(coupling.blocks, work.narrow, work.pressure)
+    shared = coupling.between * total(summed)
+    summed, largest = fill(0.0), fill(0.0)
+    for i in range(0, len(day.rates), LANES):
+        pressure = load(work.pressure, i) if dense else coupling.within * load(n, (k, i)) + shared
+        growth = (load(day.weights, i) * -step) * pressure
+        if k == 0:
+            growth += (load(day.rates, i) - day.settings.mortality) * step
+        # N' = N g, so the next coefficient of N is a Cauchy product.
+        product = fill(0.0)
+        for j in range(k):
+            product += load(g, (j, i)) * load(n, (k - j, i))
+        following = (product + growth * load(n, (0, i))) * _RECIPROCAL[k]
+        store(g, (k, i), growth)
+        store(n, (k + 1, i), following)
         if dense:
-            multiply(coupling.blocks, work.narrow, work.pressure)
-        shared = coupling.between * total(summed)
-        summed, largest = fill(0.0), fill(0.0)
-        for i in range(0, slots, LANES):
-            if dense:
-                pressure = load(work.pressure, i)
-            else:
-                pressure = coupling.within * load(n, (k, i)) + shared
-            # N' = N g, so the next coefficient of N is a Cauchy product.
-            product = fill(0.0)
-            for j in range(k):
-                product += load(g, (j, i)) * load(n, (k - j, i))
-            growth = (load(weights, i) * -step) * pressure
-            if k == 0:
-                growth += (load(rates, i) - settings.mortality) * step
-            following = (product + growth * load(n, (0, i))) * _RECIPROCAL[k]
-            term = growth * _RECIPROCAL[k]
-            store(g, (k, i), growth)
-            store(n, (k + 1, i), following)
-            store(work.change, i, load(work.change, i) + term if k else term)
-            if dense:
-                store(work.narrow, i, following)
+            store(work.narrow, i, following)
+        else:
             summed += following
-            largest = larger(largest, magnitude(term))
-        if not all_less(largest, _LARGEST_TERM):
-            return 0
-        # The term before counts too, in case the last one happens to pass through 0.
-        if k + 1 >= settings.min_order and all_less(
-            larger(0.1 * previous, largest), settings.tolerance
-        ):
-            return k + 1
-        previous = largest
+        largest = larger(largest, magnitude(growth))
+    return summed, largest * _RECIPROCAL[k]
+
+
+@inlined
+def _expand(day: _Day, step: float, work: Work) -> int:
+    """Find the series for a step. Returns the number of terms, or 0 if it does not converge."""
+    summed = fill(0.0)
+    for i in range(0, len(day.rates), LANES):
+        summed += load(work.biomass, (0, i))
+        store(work.narrow, i, load(work.biomass, (0, i)))
+    # Nearly every step needs these, and with a constant k the compiler unrolls their sums.
+    summed, first = _term(0, day, step, summed, work)
+    summed, previous = _term(1, day, step, summed, work)
+    summed, latest = _term(2, day, step, summed, work)
+    if not all_less(first, _LARGEST_TERM):
+        return 0
+    for k in range(3, MAX_ORDER + 1):
+        # The term before counts too, in case the latest one happens to pass through 0.
+        if all_less(larger(0.1 * previous, latest), day.settings.tolerance):
+            return k
+        if k == MAX_ORDER or not all_less(latest, _LARGEST_TERM):
+            break
+        previous = latest
+        if k == 3:
+            summed, latest = _term(3, day, step, summed, work)
+        elif k == 4:
+            summed, latest = _term(4, day, step, summed, work)
+        else:
+            summed, latest = _term(k, day, step, summed, work)
     return 0
 
 
 @inlined
-def _general_day(
-    rates: Floats, weights: Floats, coupling: Coupling, settings: Settings, work: Work, mean: Floats
-) -> bool:
+def _general_day(day: _Day, work: Work, mean: Floats) -> bool:
     """Advance a day by as many steps as it takes, adding ∫ N dt to `mean` unless that is empty."""
     remaining, step = 1.0, 1.0
     for _ in range(MOST_STEPS_A_DAY):
-        terms = _expand(rates, weights, step, coupling, settings, work)
+        terms = _expand(day, step, work)
         if terms == 0:
             step /= 2
             if step < SHORTEST_STEP:
                 break
             continue
         for i in range(0, len(mean), LANES):
+            area = load(mean, i)
             for k in range(terms):
-                part = load(work.biomass, (k, i)) * (step * _RECIPROCAL[k])
-                store(mean, i, load(mean, i) + part)
+                area += load(work.biomass, (k, i)) * (step * _RECIPROCAL[k])
+            store(mean, i, area)
         remaining -= step
         floor = EXTINCTION_THRESHOLD if remaining == 0 else 0.0
-        for i in range(0, len(rates), LANES):
-            grown = load(work.biomass, (0, i)) * exp(load(work.change, i))
+        for i in range(0, len(day.rates), LANES):
+            change = load(work.growth, (0, i))
+            for k in range(1, terms):
+                change += load(work.growth, (k, i)) * _RECIPROCAL[k]
+            grown = load(work.biomass, (0, i)) * exp(change)
             store(work.biomass, (0, i), where_less(grown, floor, 0.0, grown))
         if remaining == 0:
             return True
@@ -207,7 +236,7 @@ def advance(
         )
         if not done:
             weight = weights[min(day, len(weights) - 1)]
-            if not _general_day(rates[day], weight, coupling, settings, work, means[day]):
+            if not _general_day(_Day(rates[day], weight, coupling, settings), work, means[day]):
                 return day
         for i in range(0, daily.shape[1], LANES):
             store(daily, (day, i), load(work.biomass, (0, i)))

@@ -33,9 +33,16 @@ def add_moments(sums: Series, biomass: Lanes, r: Lanes) -> Series:
 def _extend(y: Series, above: Series, free: Series, m: float) -> Series:
     """Append a coefficient to y, from y' = above × free − m y."""
     k = len(y) - 1
-    slope = -m * y[k]
-    for j in range(k, -1, -1):
-        slope += above[j] * free[k - j]
+    # The newest coefficients come last, so that the rest of the sum need not wait for them.
+    slope = above[k // 2] * free[k - k // 2]
+    for j in range(1, k):
+        if j != k // 2:
+            slope += above[j] * free[k - j]
+    slope -= m * y[k]
+    if k > 1:
+        slope += above[0] * free[k]
+    if k > 0:
+        slope += above[k] * free[0]
     return y + (slope * (1.0 / (k + 1)),)  # noqa: RUF005 (numba cannot unpack into a tuple)
 
 

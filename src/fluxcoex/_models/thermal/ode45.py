@@ -17,7 +17,7 @@ from fluxcoex._models.thermal.scenario import EXTINCTION_THRESHOLD
 
 ABSOLUTE_TOLERANCE = 1e-8
 _SHORTEST_STEP = 1e-11
-_NOW, _TRIAL, _ERROR = 0, 1, 2  # rows of `work.biomass`; `work.growth` holds the stages
+_NOW, _TRIAL, _EXTANT, _ERROR = range(4)  # rows of `work.biomass`; `work.growth` holds the stages
 
 
 @inlined
@@ -29,13 +29,13 @@ def _slope(
     for i in range(0, len(rates), LANES):
         trial = load(work.biomass, (_TRIAL, i))
         extant = where_less(trial, EXTINCTION_THRESHOLD, 0.0, trial)
-        store(work.change, i, extant)
+        store(work.biomass, (_EXTANT, i), extant)
         store(work.narrow, i, extant)
         summed += extant
     multiply(coupling.blocks, work.narrow, work.pressure)
     shared = coupling.between * total(summed)
     for i in range(0, len(rates), LANES):
-        extant = load(work.change, i)
+        extant = load(work.biomass, (_EXTANT, i))
         pressure = load(work.pressure, i) + coupling.within * extant + shared
         growth = load(rates, i) - mortality - load(weights, i) * pressure
         store(work.growth, (stage, i), extant * growth)
