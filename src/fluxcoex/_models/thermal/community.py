@@ -1,30 +1,33 @@
 """A community's biomass, and the bookkeeping between it and the kernels."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fluxcoex._errors import SimulationError
-from fluxcoex._models.columns import Floats, Integers, aligned_zeros
+from fluxcoex._models.columns import Floats, Integers
 from fluxcoex._models.simd import padded
 from fluxcoex._models.thermal import kernel, ode45
 from fluxcoex._models.thermal.niches import DAYS
 from fluxcoex._models.thermal.pool import Pool, in_slots
-from fluxcoex._models.thermal.rates import fill_rates
-from fluxcoex._models.thermal.weather import BLOCK_YEARS, Block
+from fluxcoex._models.thermal.rates import Climate, fill_rates
+from fluxcoex._models.thermal.weather import Block
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """Consecutive days. Arrays are [day, column], a column for each of `species`."""
+    """Consecutive days. Arrays are [day, column], with a column for each of `species`."""
 
-    first_day: int
     species: Integers
     biomass: Floats
     day_mean: Floats
-    rates: Floats
-    weights: Floats
+
+
+def _rates(climate: Climate) -> Floats:
+    rates = np.empty((len(climate.temperature), len(climate.optimum)))
+    fill_rates(climate, rates)
+    return rates
 
 
 class Community:
@@ -34,77 +37,80 @@ class Community:
         self.pool, self.biomass = pool, biomass.copy()
         self._watched = np.zeros(pool.size, bool)
         self._taking_part = b""
-        self._rates = np.zeros(0)
+        self._settings = kernel.Settings(
+            pool.scenario.mortality / DAYS,
+            float(pool.scenario.solver.tolerance),
+            pool.scenario.has_one_competitive_factor,
+        )
 
     def watch(self, species: Integers) -> None:
         self._watched[species] = True
 
-    def _arrange(self, taking_part: NDArray[np.bool_]) -> None:
-        """Give a slot to each species that takes part."""
+    def _arrange(self) -> None:
+        """Give a slot to each species that takes part, if they have changed."""
+        taking_part = (self.biomass > 0) | self._watched
+        if taking_part.tobytes() == self._taking_part:
+            return
+        self._taking_part = taking_part.tobytes()
         pool, keys = self.pool, self.pool.scenario.interactions
         self._species = species = np.flatnonzero(taking_part)
         slots = padded(len(species))
         self._niches = pool.niche_slots(species)
+        self._work = kernel.Work.allocate(slots)
         if pool.scenario.has_uniform_matrix:
             within = keys.strength * (keys.self_regulation - 1)
             self._coupling = kernel.uniform_coupling(float(keys.strength), float(within))
         else:
             self._coupling = kernel.dense_coupling(pool.matrix[np.ix_(species, species)], slots)
-        if self._rates.shape[-1] != slots:
-            self._rates = aligned_zeros(BLOCK_YEARS * DAYS, slots)
-            self._work = kernel.Work.allocate(slots)
 
-    def _daily_rates(self, block: Block, days: slice) -> tuple[Floats, Floats]:
-        """r and w for some days of a block."""
-        scenario = self.pool.scenario
+    def _forcing(self, block: Block, days: slice) -> tuple[Climate, Floats]:
+        """The climate of some days of a block, and w as the kernel takes it."""
+        scenario, slots = self.pool.scenario, len(self._niches[0])
         if scenario.temperature.per_species == "shuffled":
-            temperature = block.for_species(self._species, self._rates.shape[1])
+            temperature = block.for_species(self._species, slots)
         else:
             temperature = block.temperature[:, None]
-        rates = self._rates[: len(temperature)]
-        needed = slice(None) if scenario.competition == "shuffled" else days
-        fill_rates(temperature[needed], *self._niches, rates[needed])
         match scenario.competition:
             case "forced":
-                weights = rates[days]
+                weights = np.empty((0, slots))
             case "shuffled":
-                weights = rates.take(block.other_days()[days], axis=0)
+                weights = _rates(Climate(temperature[block.other_days()[days]], *self._niches))
             case "constant":
                 weights = in_slots(np.ones(self.pool.size), self._species)[None]
             case "mean":
                 weights = in_slots(self.pool.rate_statistics["growth_mean"], self._species)[None]
-        return rates[days], weights
+        return Climate(temperature[days], *self._niches), weights
+
+    def rates_and_weights(self, block: Block) -> tuple[Floats, Floats]:
+        """r and w, [day, column], in the block that was last advanced."""
+        climate, weights = self._forcing(block, slice(None))
+        rates = _rates(climate)
+        weights = np.broadcast_to(weights, rates.shape) if len(weights) else rates
+        return rates[:, : len(self._species)], weights[:, : len(self._species)]
 
     def advance(
         self, block: Block, days: slice = slice(0, None), record: bool = False, means: bool = False
     ) -> Stretch:
-        """Live through some days of a block. The stretch is valid until the next call.
+        """Live through some days of a block.
 
-        Its `biomass` has columns only if `record` is set, and its `day_mean` only if `means` is.
+        The stretch's `biomass` has columns only with `record`, and its `day_mean` with `means`.
         """
-        scenario = self.pool.scenario
-        taking_part = (self.biomass > 0) | self._watched
-        if taking_part.tobytes() != self._taking_part:
-            self._taking_part = taking_part.tobytes()
-            self._arrange(taking_part)
-        rates, weights = self._daily_rates(block, days)
-        count, state = len(self._species), self._work.biomass[0]
-        state[:count], state[count:] = self.biomass[self._species], 0
-        daily = np.empty((len(rates), len(state) if record else 0))
-        day_mean = np.zeros((len(rates), len(state) if means else 0))
-        settings = kernel.Settings(
-            scenario.mortality / DAYS,
-            float(scenario.solver.tolerance),
-            scenario.has_one_competitive_factor and not means,
-        )
-        solver = kernel if scenario.solver.method == "taylor" else ode45
-        done = solver.advance(rates, weights, self._coupling, settings, self._work, daily, day_mean)
-        first_day = block.first_day + days.start
-        if done < len(rates) or not np.isfinite(state).all():
-            raise failure(self.pool.replicate, first_day + done)
+        self._arrange()
+        climate, weights = self._forcing(block, days)
+        count, state, length = len(self._species), self._work.biomass[0], len(climate.temperature)
+        state[:count] = self.biomass[self._species]
+        daily = np.empty((length, len(state) if record else 0))
+        day_mean = np.zeros((length, len(state) if means else 0))
+        settings = self._settings._replace(one_factor=False) if means else self._settings
+        system = (weights, self._coupling, settings, self._work, daily)
+        if self.pool.scenario.solver.method == "taylor":
+            done = kernel.advance(climate, *system, day_mean)
+        else:
+            done = ode45.advance(_rates(climate), *system)
+        if done < length or not math.isfinite(state.sum()):
+            raise failure(self.pool.replicate, block.first_day + days.start + done)
         self.biomass[self._species] = state[:count]
-        columns = (array[:, :count] for array in (daily, day_mean, rates, weights))
-        return Stretch(first_day, self._species, *columns)
+        return Stretch(self._species, daily[:, :count], day_mean[:, :count])
 
 
 def failure(replicate: int | str, day: int) -> SimulationError:

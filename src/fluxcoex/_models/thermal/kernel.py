@@ -28,6 +28,7 @@ from fluxcoex._models.simd import (
     where_less,
 )
 from fluxcoex._models.thermal.moments import add_moments, free_capacity, integral
+from fluxcoex._models.thermal.rates import Climate, fill_day
 from fluxcoex._models.thermal.scenario import EXTINCTION_THRESHOLD
 
 MAX_ORDER = 12
@@ -54,6 +55,7 @@ class Settings(NamedTuple):
 class Work(NamedTuple):
     biomass: Floats  # [order, slot]: Taylor coefficients of N
     growth: Floats  # [order, slot]: those of the per-capita growth rate, times the step
+    rates: Floats  # [2, slot]: r today and tomorrow, in turns
     narrow: NDArray[np.float32]  # [slot]: a row of `biomass`
     pressure: NDArray[np.float32]  # [slot]: the matrix times that row
 
@@ -61,7 +63,7 @@ class Work(NamedTuple):
     def allocate(cls, slots: int) -> "Work":
         series = [aligned_zeros(MAX_ORDER + 1, slots) for _ in range(2)]
         vectors = [aligned_zeros(padded(slots, WIDE_LANES), dtype=np.float32) for _ in range(2)]
-        return cls(series[0], series[1], vectors[0], vectors[1])
+        return cls(series[0], series[1], aligned_zeros(2, slots), vectors[0], vectors[1])
 
 
 class _Day(NamedTuple):
@@ -217,7 +219,7 @@ def _one_factor_day(rates: Floats, strength: float, settings: Settings, biomass:
 
 @kernel
 def advance(
-    rates: Floats,
+    climate: Climate,
     weights: Floats,
     coupling: Coupling,
     settings: Settings,
@@ -225,19 +227,25 @@ def advance(
     daily: Floats,
     means: Floats,
 ) -> int:
-    """Advance `work.biomass[0]` by a day for each row of `rates`. Returns the days completed.
+    """Advance `work.biomass[0]` through the days of `climate`. Returns the number completed.
 
-    `weights` has a row a day, or one row for all. `daily` and `means` have a row a day: unless
-    they have no columns, they receive end-of-day biomass and its average over the day.
+    `weights` has a row a day, one row for all days, or none if w = r. `daily` and `means` have a
+    row a day. If they have columns, they receive end-of-day biomass and its mean over the day.
     """
-    for day in range(len(rates)):
+    days = len(daily)
+    if days:
+        fill_day(climate, 0, work.rates[0])
+    for day in range(days):
+        # Tomorrow's rates depend on nothing here, so the CPU works on them while it waits.
+        fill_day(climate, min(day + 1, days - 1), work.rates[~day & 1])
+        rates = work.rates[day & 1]
         done = settings.one_factor and _one_factor_day(
-            rates[day], coupling.between, settings, work.biomass
+            rates, coupling.between, settings, work.biomass
         )
         if not done:
-            weight = weights[min(day, len(weights) - 1)]
-            if not _general_day(_Day(rates[day], weight, coupling, settings), work, means[day]):
+            weight = weights[min(day, len(weights) - 1)] if len(weights) else rates
+            if not _general_day(_Day(rates, weight, coupling, settings), work, means[day]):
                 return day
         for i in range(0, daily.shape[1], LANES):
             store(daily, (day, i), load(work.biomass, (0, i)))
-    return len(rates)
+    return days

@@ -62,15 +62,9 @@ def _error(step: float, tolerance: float, work: Work) -> float:
 
 @kernel
 def advance(
-    rates: Floats,
-    weights: Floats,
-    coupling: Coupling,
-    settings: Settings,
-    work: Work,
-    daily: Floats,
-    means: Floats,
+    rates: Floats, weights: Floats, coupling: Coupling, settings: Settings, work: Work, daily: Floats
 ) -> int:
-    """As `kernel.advance`, but `means` is not written."""
+    """As `kernel.advance`, given r[day, slot]."""
     (days, slots), tolerance = rates.shape, settings.tolerance
     time, step, first_stage, failed = 0.0, 0.1, 0, False
     while time < days:
@@ -83,7 +77,7 @@ def advance(
                     trial += load(work.growth, (earlier, i)) * (step * WEIGHTS[stage, earlier])
                 store(work.biomass, (_TRIAL, i), trial)
             day = min(int(time + step * NODES[stage]), days - 1)
-            weight = weights[min(day, len(weights) - 1)]
+            weight = weights[min(day, len(weights) - 1)] if len(weights) else rates[day]
             _slope(rates[day], weight, coupling, settings.mortality, work, stage)
         first_stage = 1
         ratio = _error(step, tolerance, work) / tolerance

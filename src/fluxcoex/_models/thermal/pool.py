@@ -10,7 +10,7 @@ from fluxcoex._models.columns import Floats, Integers, aligned_zeros
 from fluxcoex._models.simd import padded
 from fluxcoex._models.streams import stream
 from fluxcoex._models.thermal.niches import DAYS, Niches
-from fluxcoex._models.thermal.rates import add_rate_moments, fill_rates
+from fluxcoex._models.thermal.rates import Climate, add_rate_moments
 from fluxcoex._models.thermal.scenario import Scenario
 from fluxcoex._models.thermal.weather import Weather
 
@@ -38,18 +38,16 @@ class Pool:
         return np.full(self.size, 1 / (self.scenario.interactions.strength * self.size))
 
     def niche_slots(self, species: Integers) -> tuple[Floats, Floats]:
-        """Optimum and sharpness, as `fill_rates` takes them."""
+        """Optimum and sharpness, as `Climate` takes them."""
         return in_slots(self.niches.optimum, species), in_slots(1 / self.niches.breadth, species)
 
     @cached_property
     def rate_statistics(self) -> dict[str, Floats]:
         """Mean, sd and maximum of each r_i over the run's temperatures."""
         optimum, sharpness = self.niche_slots(np.arange(self.size))
-        sums, rates = aligned_zeros(3, len(optimum)), aligned_zeros(DAYS, len(optimum))
+        sums = aligned_zeros(4, len(optimum))
         for block in self.weather().blocks(self.scenario.years):
-            for year in block.temperature.reshape(-1, DAYS, 1):
-                fill_rates(year, optimum, sharpness, rates)
-                add_rate_moments(rates, sums)
+            add_rate_moments(Climate(block.temperature[:, None], optimum, sharpness), sums)
         mean, mean_square = sums[:2, : self.size] / (self.scenario.years * DAYS)
         sd = np.sqrt(np.maximum(0, mean_square - mean**2))
         return {"growth_mean": mean, "growth_sd": sd, "growth_max": sums[2, : self.size]}

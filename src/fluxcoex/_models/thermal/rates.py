@@ -1,5 +1,7 @@
 """Compiled growth rates: `Niches.rates` for lanes of species or of replicates."""
 
+from typing import NamedTuple
+
 from fluxcoex._models.columns import Floats
 from fluxcoex._models.jit import inlined, kernel
 from fluxcoex._models.lane_math import exp, larger
@@ -31,29 +33,39 @@ def rate(temperature: Lanes, warming: Lanes, optimum: Lanes, sharpness: Lanes) -
     return REFERENCE_RATE * exp(larger(_LOWEST_EXPONENT, exponent))
 
 
-@kernel
-def fill_rates(temperature: Floats, optimum: Floats, sharpness: Floats, rates: Floats) -> None:
-    """Write r[day, slot]. `temperature` is [day, slot], or [day, 1] if all species share it."""
-    days, slots = rates.shape
-    if temperature.shape[1] == 1:
-        for day in range(days):
-            shared = fill(temperature[day, 0])
-            warming = fill(log_warming(temperature[day, 0]))
-            for i in range(0, slots, LANES):
-                store(rates, (day, i), rate(shared, warming, load(optimum, i), load(sharpness, i)))
-        return
-    for day in range(days):
-        for i in range(0, slots, LANES):
-            own = load(temperature, (day, i))
-            store(rates, (day, i), rate(own, log_warming(own), load(optimum, i), load(sharpness, i)))
+class Climate(NamedTuple):
+    temperature: Floats  # [day, slot], or [day, 1] if all species share it
+    optimum: Floats  # [slot]
+    sharpness: Floats  # [slot]
+
+
+@inlined
+def fill_day(climate: Climate, day: int, rates: Floats) -> None:
+    """Write one day's r[slot]."""
+    shared = climate.temperature.shape[1] == 1
+    today = fill(climate.temperature[day, 0])
+    warming = fill(log_warming(climate.temperature[day, 0]))
+    for i in range(0, len(rates), LANES):
+        if not shared:
+            today = load(climate.temperature, (day, i))
+            warming = log_warming(today)
+        store(rates, i, rate(today, warming, load(climate.optimum, i), load(climate.sharpness, i)))
 
 
 @kernel
-def add_rate_moments(rates: Floats, sums: Floats) -> None:
-    """Update the rows of `sums`: Σ r, Σ r² and max r, for each slot."""
+def fill_rates(climate: Climate, rates: Floats) -> None:
+    """Write r[day, slot]."""
     for day in range(len(rates)):
-        for i in range(0, rates.shape[1], LANES):
-            r = load(rates, (day, i))
+        fill_day(climate, day, rates[day])
+
+
+@kernel
+def add_rate_moments(climate: Climate, sums: Floats) -> None:
+    """Update the first three rows of `sums`: Σ r, Σ r² and max r. The fourth is scratch."""
+    for day in range(len(climate.temperature)):
+        fill_day(climate, day, sums[3])
+        for i in range(0, sums.shape[1], LANES):
+            r = load(sums, (3, i))
             store(sums, (0, i), load(sums, (0, i)) + r)
             store(sums, (1, i), load(sums, (1, i)) + r * r)
             store(sums, (2, i), larger(load(sums, (2, i)), r))
