@@ -20,7 +20,7 @@ from fluxcoex._models.thermal.kernel import MOST_STEPS_A_DAY
 from fluxcoex._models.thermal.moments import add_moments, free_capacity, integral
 from fluxcoex._models.thermal.niches import DAYS
 from fluxcoex._models.thermal.pool import Pool
-from fluxcoex._models.thermal.rates import log_warming, rate
+from fluxcoex._models.thermal.rates import log_envelope, rate
 from fluxcoex._models.thermal.scenario import EXTINCTION_THRESHOLD
 from fluxcoex._models.thermal.weather import BLOCK_YEARS, Block
 
@@ -87,9 +87,9 @@ def _day(slots: _Slots, used: int, strength: float, mortality: float, tolerance:
     for _ in range(MOST_STEPS_A_DAY):
         sums = (zero, zero, zero, zero, zero, zero, zero)
         for slot in range(used):
-            biomass = strength * load(slots.biomass, (slot, 0))
+            biomass = load(slots.biomass, (slot, 0))
             sums = add_moments(sums, biomass, load(slots.rates, (slot, 0)))
-        series = free_capacity(sums, mortality)
+        series = free_capacity(sums, strength, mortality)
         step = remaining
         exposure, error_squared = integral(series, step)
         while not all_less(error_squared, tolerance**2):
@@ -131,10 +131,10 @@ def _advance(
         while used > 0 and all_less(load(slots.biomass, (used - 1, 0)), 1e-300):
             used -= 1
         today = load(temperature, (day, 0))
-        warming = log_warming(today)
+        envelope = log_envelope(today)
         for slot in range(used):
             optimum, sharpness = load(slots.optimum, (slot, 0)), load(slots.sharpness, (slot, 0))
-            store(slots.rates, (slot, 0), rate(today, warming, optimum, sharpness))
+            store(slots.rates, (slot, 0), rate(today, envelope, optimum, sharpness))
         if not _day(slots, used, strength, mortality, tolerance):
             return day
         for slot in range(used if len(daily) else 0):

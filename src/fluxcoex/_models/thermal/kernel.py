@@ -205,10 +205,10 @@ def _one_factor_day(rates: Floats, strength: float, settings: Settings, biomass:
     zero = fill(0.0)
     sums = (zero, zero, zero, zero, zero, zero, zero)
     for i in range(0, len(rates), LANES):
-        sums = add_moments(sums, strength * load(biomass, (0, i)), load(rates, i))
+        sums = add_moments(sums, load(biomass, (0, i)), load(rates, i))
     y0, y1, y2, y3, y4, y5, y6 = sums
     moments = (total(y0), total(y1), total(y2), total(y3), total(y4), total(y5), total(y6))
-    exposure, error_squared = integral(free_capacity(moments, settings.mortality), 1.0)
+    exposure, error_squared = integral(free_capacity(moments, strength, settings.mortality), 1.0)
     if not (error_squared < settings.tolerance**2 and exposure > -1):
         return False
     for i in range(0, len(rates), LANES):

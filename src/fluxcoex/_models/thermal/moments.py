@@ -17,15 +17,16 @@ Series = Any  # a tuple of Taylor coefficients, the constant one first
 def add_moments(sums: Series, biomass: Lanes, r: Lanes) -> Series:
     """Add N r^j to each of the seven sums."""
     square = r * r
-    cubic = biomass * (square * r)
+    quadratic = biomass * square
+    quartic = quadratic * square
     return (
         sums[0] + biomass,
         sums[1] + biomass * r,
-        sums[2] + biomass * square,
-        sums[3] + cubic,
-        sums[4] + cubic * r,
-        sums[5] + cubic * square,
-        sums[6] + cubic * (square * r),
+        sums[2] + quadratic,
+        sums[3] + quadratic * r,
+        sums[4] + quartic,
+        sums[5] + quartic * r,
+        sums[6] + quartic * square,
     )
 
 
@@ -53,11 +54,11 @@ def _free(y0: Series, free: Series) -> Series:
 
 
 @inlined
-def free_capacity(moments: Series, m: float) -> Series:
+def free_capacity(sums: Series, alpha: float, m: float) -> Series:
     """The first seven Taylor coefficients of u', in days. Each order needs one moment fewer."""
-    y0, y1, y2, y3 = (moments[0],), (moments[1],), (moments[2],), (moments[3],)
-    y4, y5, y6 = (moments[4],), (moments[5],), (moments[6],)
-    s = (1.0 - moments[0],)
+    y0, y1, y2, y3 = (alpha * sums[0],), (alpha * sums[1],), (alpha * sums[2],), (alpha * sums[3],)
+    y4, y5, y6 = (alpha * sums[4],), (alpha * sums[5],), (alpha * sums[6],)
+    s = (1.0 - y0[0],)
 
     y0, y1, y2 = _extend(y0, y1, s, m), _extend(y1, y2, s, m), _extend(y2, y3, s, m)
     y3, y4, y5 = _extend(y3, y4, s, m), _extend(y4, y5, s, m), _extend(y5, y6, s, m)

@@ -1,5 +1,6 @@
 """Compiled growth rates: `Niches.rates` for lanes of species or of replicates."""
 
+import math
 from typing import NamedTuple
 
 from fluxcoex._models.columns import Floats
@@ -16,21 +17,22 @@ from fluxcoex._models.thermal.niches import (
 
 # Rates stop at 1e-35 a day, so that their products never become slow subnormal numbers.
 _LOWEST_EXPONENT = -80.0
+_LOG_HOT_LIMIT = math.log(REFERENCE_RATE) + ACTIVATION / REFERENCE_KELVIN
 
 
 @inlined
-def log_warming(temperature: Lanes) -> Lanes:
-    """The exponent of the Arrhenius term."""
-    return ACTIVATION / REFERENCE_KELVIN - ACTIVATION / (temperature + KELVIN)
+def log_envelope(temperature: Lanes) -> Lanes:
+    """The logarithm of the Arrhenius limit."""
+    return _LOG_HOT_LIMIT - ACTIVATION / (temperature + KELVIN)
 
 
 @inlined
-def rate(temperature: Lanes, warming: Lanes, optimum: Lanes, sharpness: Lanes) -> Lanes:
+def rate(temperature: Lanes, envelope: Lanes, optimum: Lanes, sharpness: Lanes) -> Lanes:
     """r(τ), with `sharpness` = 1/b."""
     offset = temperature - optimum
     skewed = where_less(offset, 0.0, offset, offset * -WARM_SKEW)
-    exponent = warming + (offset * offset) * (skewed * sharpness)
-    return REFERENCE_RATE * exp(larger(_LOWEST_EXPONENT, exponent))
+    exponent = envelope + (offset * offset) * (skewed * sharpness)
+    return exp(larger(_LOWEST_EXPONENT, exponent))
 
 
 class Climate(NamedTuple):
@@ -44,12 +46,12 @@ def fill_day(climate: Climate, day: int, rates: Floats) -> None:
     """Write one day's r[slot]."""
     shared = climate.temperature.shape[1] == 1
     today = fill(climate.temperature[day, 0])
-    warming = fill(log_warming(climate.temperature[day, 0]))
+    envelope = fill(log_envelope(climate.temperature[day, 0]))
     for i in range(0, len(rates), LANES):
         if not shared:
             today = load(climate.temperature, (day, i))
-            warming = log_warming(today)
-        store(rates, i, rate(today, warming, load(climate.optimum, i), load(climate.sharpness, i)))
+            envelope = log_envelope(today)
+        store(rates, i, rate(today, envelope, load(climate.optimum, i), load(climate.sharpness, i)))
 
 
 @kernel
