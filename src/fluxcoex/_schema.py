@@ -1,7 +1,6 @@
 """What the scenarios of all models share. The Snakefile imports this, so it stays light."""
 
 import hashlib
-import json
 from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -35,6 +34,20 @@ def _refuse_boolean(value: Any) -> Any:
 
 Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 Count = Annotated[int, BeforeValidator(_refuse_boolean)]
+
+
+def safe_label(text: str) -> str:
+    """Refuse text that a spreadsheet would run as a formula, or that cannot be printed."""
+    if text.lstrip().startswith(("=", "+", "-", "@")) or not text.strip() or not text.isprintable():
+        raise ValueError(
+            f"{text!r} cannot be a label; start it with a letter or digit, and keep it to one line"
+        )
+    return text
+
+
+Label = Annotated[
+    str, Field(max_length=200, coerce_numbers_to_str=True), AfterValidator(safe_label)
+]
 
 
 def resolve_file(path: Path, info: ValidationInfo) -> Path:
@@ -117,7 +130,11 @@ class BaseScenario(Section):
         """What was done to the user's input files, a sentence each."""
         return []
 
-    def identity(self) -> str:
-        """Canonical JSON of all that decides one replicate's result. Files count by content."""
-        keys = self.model_dump(mode="json", exclude={"replicates"}, context={"by_content": True})
-        return json.dumps(keys, sort_keys=True)
+    def portable(self) -> dict[str, Any]:
+        """Every key and its value, with each file as the hash of its content."""
+        return self.model_dump(mode="json", context={"by_content": True})
+
+    def files(self) -> list[Path]:
+        """The input files that the sections name."""
+        named = (getattr(section, "file", None) for _, section in self)
+        return [path for path in named if path]

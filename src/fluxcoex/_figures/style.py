@@ -20,7 +20,7 @@ GREY = "#777777"
 SEQUENTIAL = "viridis"
 DIVERGING = "RdBu_r"
 
-_STYLE: Any = {
+STYLE: Any = {
     "font.size": 8,
     "axes.titlesize": 8,
     "xtick.labelsize": 7,
@@ -41,10 +41,12 @@ _STYLE: Any = {
     "savefig.dpi": 150,
 }
 
+# What a figure function returns: the figure, and the tidy table of what it shows.
+Drawn = tuple[Figure, pd.DataFrame]
+
 
 def grid(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
     """A text-wide figure, `height` inches tall, and its [row, column] array of lettered panels."""
-    mpl.rcParams.update(_STYLE)
     figure = Figure(figsize=(TEXT_WIDTH_INCHES, height), layout="constrained")
     panels = figure.subplots(rows, columns, squeeze=False, **options)
     if panels.size > 1:
@@ -80,3 +82,8 @@ def jitter(count: int, width: float) -> Any:
     """Even, repeatable offsets within ±width, to part points that would overlap."""
     golden_ratio = (1 + 5**0.5) / 2
     return ((np.arange(count) * golden_ratio + 0.5) % 1 - 0.5) * 2 * width
+
+
+def tidy(**panels: pd.DataFrame) -> pd.DataFrame:
+    """The data behind a figure as one table, with a `panel` column from the argument names."""
+    return pd.concat(panels, names=["panel"]).reset_index(level="panel").reset_index(drop=True)

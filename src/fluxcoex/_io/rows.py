@@ -117,7 +117,9 @@ def _workbook_rows(content: bytes, path: Path) -> list[Row]:
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError(f"{path}: not a readable xlsx workbook; save it again, or as CSV") from error
+        raise InputError(
+            f"{path}: not a readable xlsx workbook; save it again, or as CSV"
+        ) from error
     if len(sheets) > 1:
         raise InputError(
             f"{path}: several sheets hold numbers ({', '.join(sheets)}); "

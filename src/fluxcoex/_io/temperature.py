@@ -18,7 +18,21 @@ from fluxcoex._models.columns import Floats, Integers
 
 PLAUSIBLE_CELSIUS = (-60, 60)
 _YEAR = 365
-_SENTINELS = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 327.67, 327.68, 32767, 32768)
+_SENTINELS = (
+    99,
+    99.9,
+    99.99,
+    999,
+    999.9,
+    999.99,
+    9999,
+    9999.9,
+    99999,
+    327.67,
+    327.68,
+    32767,
+    32768,
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,9 @@ class Measured:
         return {"mean": float(values.mean()), "sd": float(sd), "theta": float(theta)}
 
     def describe(self) -> str:
-        text = "Its whole years have mean {mean:.2f} °C, sd {sd:.2f} °C and equivalent θ {theta:.2f}."
+        text = (
+            "Its whole years have mean {mean:.2f} °C, sd {sd:.2f} °C and equivalent θ {theta:.2f}."
+        )
         return text.format(**self.statistics())
 
 
@@ -164,7 +180,7 @@ def _daily(
 
 @cached_by_content
 def read_temperature(
-    path: Path, wanted: str | int | None, unit: str | None, order: DateOrder | None, max_gap: int
+    path: Path, wanted: str | None, unit: str | None, order: DateOrder | None, max_gap: int
 ) -> Measured:
     sheet = read_sheet(path)
     column = None if wanted is None else chosen_column(sheet, wanted)

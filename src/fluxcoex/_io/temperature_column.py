@@ -34,15 +34,14 @@ def stated_unit(sheet: Sheet, column: int) -> str | None:
     return next(filter(None, map(unit_in, places)), None)
 
 
-def chosen_column(sheet: Sheet, wanted: str | int) -> int:
+def chosen_column(sheet: Sheet, wanted: str) -> int:
     """The column that `column:` names."""
     columns = range(len(sheet.names))
-    if isinstance(wanted, int):
-        found = [wanted - 1] if wanted <= len(columns) else []
-    else:
-        found = [column for column in columns if sheet.names[column] == wanted] or [
-            column for column in columns if simplified(sheet.names[column]) == simplified(wanted)
-        ]
+    found = (
+        [column for column in columns if sheet.names[column] == wanted]
+        or [column for column in columns if simplified(sheet.names[column]) == simplified(wanted)]
+        or [column for column in columns if str(column + 1) == wanted]
+    )
     if len(found) != 1:
         raise sheet.error(
             None,
@@ -66,14 +65,18 @@ def find_column(sheet: Sheet, time_columns: tuple[int, ...]) -> int:
         if (_TEMPERATURE.search(name) or stated_unit(sheet, column))
         and not _ABOUT_TEMPERATURE.search(name)
     ]
-    other = [c for c, name in names.items() if not is_time_name(name) and not _COUNTER.fullmatch(name)]
+    other = [
+        c for c, name in names.items() if not is_time_name(name) and not _COUNTER.fullmatch(name)
+    ]
     candidates = named or other or numeric
     if not candidates:
-        raise sheet.error(sheet.body[0], "found no column of temperatures beside the dates; add one")
+        raise sheet.error(
+            sheet.body[0], "found no column of temperatures beside the dates; add one"
+        )
     if len(candidates) > 1:
         raise sheet.error(
             None,
-            f"several columns could be the temperature ({', '.join(map(sheet.label, candidates))}); "
-            "choose one with `column:`",
+            f"several columns could be the temperature ({', '.join(map(sheet.label, candidates))})"
+            "; choose one with `column:`",
         )
     return candidates[0]

@@ -138,7 +138,9 @@ def find_timeline(sheet: Sheet, order: DateOrder | None, reserved: int | None) -
             sample = sheet.body[:: max(1, len(sheet.body) // 500)]
             cells = [[read_date(row.cell(column)) for column in dates] for row in sample]
             if any(len(set(row)) > 1 for row in cells):
-                raise sheet.error(None, f"columns {labels} hold different dates; delete all but one")
+                raise sheet.error(
+                    None, f"columns {labels} hold different dates; delete all but one"
+                )
         return first
     numeric = [c for c, kind in enumerate(sheet.kinds) if kind == "number" and c != reserved]
     named = {

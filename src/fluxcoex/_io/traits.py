@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from fluxcoex._io.grid import cell_numbers, named_columns
 from fluxcoex._io.sheet import Sheet, read_sheet, simplified
+from fluxcoex._schema import safe_label
 
 _NAME_COLUMNS = ("name", "species", "species_name", "taxon")
 
@@ -55,5 +56,8 @@ def read_traits(path: Path, traits: Mapping[str, TypeAdapter[Any]]) -> dict[str,
             name = " ".join(row.cell(column).split())
             if not name or name in lists["name"]:
                 raise sheet.error(row, f"the name '{name}' is empty or repeated; make it unique")
-            lists["name"].append(name)
+            try:
+                lists["name"].append(safe_label(name))
+            except ValueError as error:
+                raise sheet.error(row, str(error)) from error
     return lists

@@ -10,13 +10,17 @@ A model is a package here with these modules:
 """
 
 from collections.abc import Callable
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from fluxcoex._digest import module_file
+from fluxcoex._errors import InputError
 from fluxcoex._schema import BaseScenario, Task
 
 
+@cache
 def model_names() -> list[str]:
     return sorted(path.parent.name for path in Path(__file__).parent.glob("*/scenario.py"))
 
@@ -32,3 +36,13 @@ def task_module(model: str, task: Task) -> str:
 
 def task_function(model: str, task: Task) -> Callable[..., Any]:
     return getattr(import_module(task_module(model, task)), task)
+
+
+def check_task(scenario: BaseScenario, task: Task, place: str) -> None:
+    """Raise `InputError`, naming `place`, if the task cannot be done on this scenario."""
+    if module_file(task_module(scenario.model, task)) is None:
+        raise InputError(f"{place}: the model {scenario.model} has no `{task}`; use simulate")
+    try:
+        scenario.check_task(task)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -26,7 +26,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 @cache
-def _cache_folder(module: str) -> str | None:
+def cache_folder(module: str) -> str | None:
     """A folder for this code on this kind of CPU, or None if none can be written.
 
     Numba alone misses edits to imported files, and lets unlike CPUs race for one index file.
@@ -49,7 +49,7 @@ def kernel(function: Function) -> Function:
 
     Call it with one signature only: jobs that compile different ones would race for the index.
     """
-    folder = _cache_folder(function.__module__)
+    folder = cache_folder(function.__module__)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
         return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))

@@ -9,7 +9,7 @@ from pydantic import Discriminator, Field, Tag, TypeAdapter, ValidationInfo, mod
 
 from fluxcoex._io.traits import read_traits, unread_notes
 from fluxcoex._models.columns import Floats
-from fluxcoex._schema import EACH, ONE, InputFile, Number, Section, resolve_file
+from fluxcoex._schema import EACH, ONE, InputFile, Label, Number, Section, resolve_file
 
 MAX_SPECIES = 1000
 
@@ -35,7 +35,7 @@ class BaseSpecies(Section):
 
     TRAITS: ClassVar[tuple[str, ...]] = ()
 
-    name: Annotated[list[str], Field(min_length=1, max_length=MAX_SPECIES)] | None = None
+    name: Annotated[list[Label], Field(min_length=1, max_length=MAX_SPECIES)] | None = None
     """A name for each species, for tables and plots."""
     file: InputFile | None = Field(None, exclude=True)
     """A table with a row a species, and columns for `name` and any of the traits."""

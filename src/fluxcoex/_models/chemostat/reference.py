@@ -13,7 +13,9 @@ def run(
 ) -> dict[str, Floats]:
     """End-of-season `live`, `dormant` and `resource`, a row a season."""
     count, a, T = scenario.size, scenario.turnover, scenario.season_length
-    r, K, m_N, m_D = (each(getattr(scenario.species, key), count) for key in scenario.species.TRAITS)
+    r, K, m_N, m_D = (
+        each(getattr(scenario.species, key), count) for key in scenario.species.TRAITS
+    )
 
     def slopes(_: float, state: Floats, S: float) -> Floats:
         N, R = state[:-1], state[-1]

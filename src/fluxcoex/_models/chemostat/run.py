@@ -37,7 +37,9 @@ class ChemostatModel(Model[Scenario]):
 
     def uptake(self) -> tuple[Floats, Floats]:
         levels = np.linspace(0, 1, 201)[:, None] ** 2 * 2 * self.traits.half_saturation.max()
-        return levels[:, 0], self.traits.max_uptake * levels / (self.traits.half_saturation + levels)
+        return levels[:, 0], self.traits.max_uptake * levels / (
+            self.traits.half_saturation + levels
+        )
 
 
 def simulate(scenario: Scenario, replicates: range, series: SeriesSink | None = None) -> Tables:

@@ -82,7 +82,7 @@ class Scenario(SeasonalScenario):
     """Consumers with seed banks on one pulsed resource (Tredennick, Adler & Adler 2017)."""
 
     RESOURCE = "pulse"
-    MICROSECONDS_A_SEASON = 6
+    MICROSECONDS_A_SEASON = 10
 
     model: Literal["pulse"]
     """Which model to run."""

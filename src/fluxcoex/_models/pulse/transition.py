@@ -31,5 +31,7 @@ def transition(
     if cycle.kind == LISTING:
         pool = (allocation * live + dormant) * survival
     next_live = cycle.live_survival[i] * (1 - allocation) * live + germination * pool
-    recycled = cycle.recycling[i] * (1 - allocation) * (next_live if cycle.kind == LISTING else live)
+    recycled = (
+        cycle.recycling[i] * (1 - allocation) * (next_live if cycle.kind == LISTING else live)
+    )
     return next_live, dormant, recycled

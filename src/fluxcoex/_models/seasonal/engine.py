@@ -8,6 +8,7 @@ import numpy as np
 
 from fluxcoex._errors import SimulationError
 from fluxcoex._models.columns import Floats, SeriesSink, Tables, numbered, stack_tables, table
+from fluxcoex._models.progress import tick
 from fluxcoex._models.running import Running, ratio
 from fluxcoex._models.seasonal.keys import Cue, SeasonalScenario
 from fluxcoex._models.streams import stream
@@ -105,6 +106,7 @@ class Model(Generic[Keys]):
                     "be kept finite and accurate. Check `species`, `initial` and `tolerance`."
                 )
             yield seasons
+            tick(length, "seasons")
 
     def summarise(self, blocks: Iterable[Seasons]) -> Tables:
         scenario = self.scenario
@@ -144,7 +146,11 @@ class Model(Generic[Keys]):
             dormant=seasons.dormant[kept],
             germination=seasons.germination[kept],
         )
-        drivers = {"time": time, self.scenario.RESOURCE: seasons.input, "resource": seasons.resource}
+        drivers = {
+            "time": time,
+            self.scenario.RESOURCE: seasons.input,
+            "resource": seasons.resource,
+        }
         return {"series": series, "drivers": {name: x[kept] for name, x in drivers.items()}}
 
     def _replicate(self, replicate: int, series: SeriesSink | None) -> Tables:

@@ -109,8 +109,8 @@ class SeasonalScenario(BaseScenario):
             lowest = -1 / (self.size - 1)
             if self.cue.correlation < lowest - 1e-9:
                 raise ValueError(
-                    f"`cue.correlation` is {self.cue.correlation:g}, but {self.size} species cannot "
-                    f"all be correlated below -1/{self.size - 1} = {lowest:.10g}; raise it"
+                    f"`cue.correlation` is {self.cue.correlation:g}, but {self.size} species "
+                    f"cannot all be correlated below -1/{self.size - 1} = {lowest:.10g}; raise it"
                 )
 
     def species_names(self) -> list[str]:

@@ -78,7 +78,8 @@ class Community:
             case "constant":
                 weights = in_slots(np.ones(self.pool.size), self._species)[None]
             case "mean":
-                weights = in_slots(self.pool.rate_statistics["growth_mean"], self._species)[None]
+                mean = self.pool.rate_statistics["growth_mean"]
+                weights = in_slots(mean**scenario.mean_exponent, self._species)[None]
         return Climate(temperature[days], *self._niches), weights
 
     def rates_and_weights(self, block: Block) -> tuple[Floats, Floats]:

@@ -29,7 +29,9 @@ def _measure(pool: Pool, biomass: Floats, invaders: Integers) -> tuple[Floats, T
         observer.see(block, stretch.species, stretch.biomass)
         pressure = stretch.day_mean @ pool.matrix[np.ix_(stretch.species, stretch.species)].T
         shape = (len(pressure) // DAYS, DAYS, len(stretch.species))
-        r, w, c = (daily.reshape(shape) for daily in (*community.rates_and_weights(block), pressure))
+        r, w, c = (
+            daily.reshape(shape) for daily in (*community.rates_and_weights(block), pressure)
+        )
         sums = np.zeros((shape[0], 4, pool.size))
         for row, daily in enumerate((r, w, c)):
             sums[:, row, stretch.species] = np.einsum("yds->ys", daily)

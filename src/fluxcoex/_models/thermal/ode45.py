@@ -62,7 +62,12 @@ def _error(step: float, tolerance: float, work: Work) -> float:
 
 @kernel
 def advance(
-    rates: Floats, weights: Floats, coupling: Coupling, settings: Settings, work: Work, daily: Floats
+    rates: Floats,
+    weights: Floats,
+    coupling: Coupling,
+    settings: Settings,
+    work: Work,
+    daily: Floats,
 ) -> int:
     """As `kernel.advance`, given r[day, slot]."""
     (days, slots), tolerance = rates.shape, settings.tolerance

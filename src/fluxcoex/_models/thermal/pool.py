@@ -9,10 +9,13 @@ from fluxcoex._io.matrix import read_matrix
 from fluxcoex._models.columns import Floats, Integers, aligned_zeros
 from fluxcoex._models.simd import padded
 from fluxcoex._models.streams import stream
-from fluxcoex._models.thermal.niches import DAYS, Niches
-from fluxcoex._models.thermal.rates import Climate, add_rate_moments
+from fluxcoex._models.thermal.niches import Niches
+from fluxcoex._models.thermal.rates import Climate, add_rate_moments, tally
 from fluxcoex._models.thermal.scenario import Scenario
 from fluxcoex._models.thermal.weather import Weather
+
+# Rate statistics use temperatures binned this finely, in °C, which moves a mean by under 1e-7.
+_GRID_LOWEST, _GRID_SPACING = -200.0, 2.0**-10
 
 
 def in_slots(values: Floats, species: Integers) -> Floats:
@@ -44,11 +47,15 @@ class Pool:
     @cached_property
     def rate_statistics(self) -> dict[str, Floats]:
         """Mean, sd and maximum of each r_i over the run's temperatures."""
-        optimum, sharpness = self.niche_slots(np.arange(self.size))
-        sums = aligned_zeros(4, len(optimum))
+        days = np.zeros(int(-2 * _GRID_LOWEST / _GRID_SPACING))
         for block in self.weather().blocks(self.scenario.years):
-            add_rate_moments(Climate(block.temperature[:, None], optimum, sharpness), sums)
-        mean, mean_square = sums[:2, : self.size] / (self.scenario.years * DAYS)
+            tally(block.temperature, _GRID_LOWEST, _GRID_SPACING, days)
+        (met,) = days.nonzero()
+        grid = (_GRID_LOWEST + _GRID_SPACING * met).reshape(-1, 1)
+        sums = aligned_zeros(4, padded(self.size))
+        climate = Climate(grid, *self.niche_slots(np.arange(self.size)))
+        add_rate_moments(climate, days[met] / days.sum(), sums)
+        mean, mean_square = sums[:2, : self.size]
         sd = np.sqrt(np.maximum(0, mean_square - mean**2))
         return {"growth_mean": mean, "growth_sd": sd, "growth_max": sums[2, : self.size]}
 

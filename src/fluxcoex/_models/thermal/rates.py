@@ -62,12 +62,22 @@ def fill_rates(climate: Climate, rates: Floats) -> None:
 
 
 @kernel
-def add_rate_moments(climate: Climate, sums: Floats) -> None:
-    """Update the first three rows of `sums`: Σ r, Σ r² and max r. The fourth is scratch."""
-    for day in range(len(climate.temperature)):
+def tally(temperature: Floats, lowest: float, spacing: float, days: Floats) -> None:
+    """Add each temperature to the two points of an even grid around it, in proportion."""
+    for celsius in temperature:
+        position = min(max((celsius - lowest) / spacing, 0.0), len(days) - 2.0)
+        below = int(position)
+        days[below] += 1 - (position - below)
+        days[below + 1] += position - below
+
+
+@kernel
+def add_rate_moments(climate: Climate, shares: Floats, sums: Floats) -> None:
+    """Update the first three rows of `sums`: mean r, mean r² and max r. The fourth is scratch."""
+    for day in range(len(shares)):
         fill_day(climate, day, sums[3])
         for i in range(0, sums.shape[1], LANES):
             r = load(sums, (3, i))
-            store(sums, (0, i), load(sums, (0, i)) + r)
-            store(sums, (1, i), load(sums, (1, i)) + r * r)
+            store(sums, (0, i), load(sums, (0, i)) + shares[day] * r)
+            store(sums, (1, i), load(sums, (1, i)) + shares[day] * r * r)
             store(sums, (2, i), larger(load(sums, (2, i)), r))

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from fluxcoex._errors import InputError
+from fluxcoex._io.matrix import read_matrix
 from fluxcoex._io.temperature import PLAUSIBLE_CELSIUS, Measured, read_temperature
 from fluxcoex._io.temperature_column import unit_letter
-from fluxcoex._io.matrix import read_matrix
 from fluxcoex._models.columns import Floats
 from fluxcoex._models.thermal.niches import DAYS, largest_area
 from fluxcoex._models.traits import MAX_SPECIES, BaseSpecies, PerSpecies
@@ -82,7 +82,7 @@ class Temperature(Section):
     """Day-to-day correlation of the noise, whose variance stays the same."""
     file: InputFile | None = None
     """A measured series, in place of the four keys above."""
-    column: str | Annotated[Count, Field(ge=1)] | None = None
+    column: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
     """The file's temperature column, by name or number, if there is doubt."""
     unit: Annotated[Literal["C", "K", "F"], BeforeValidator(unit_letter)] | None = None
     """The file's unit, if its header does not say."""
@@ -180,6 +180,8 @@ class Scenario(BaseScenario):
     """m: death rate, per year."""
     competition: Literal["forced", "constant", "mean", "shuffled"] = "forced"
     """What scales competition: the day's growth rate, 1, the mean rate, or another day's rate."""
+    mean_exponent: Number = Field(1, ge=0, le=10)
+    """With `competition: mean`, the power to which the mean rate is raised."""
     species: Species = Species()
     """The species pool."""
     temperature: Temperature = Temperature()
@@ -194,6 +196,10 @@ class Scenario(BaseScenario):
     """The numerical method."""
     record: Record = Record()
     """Further output. `niches`, `peaks`, `series` and `drivers` cover replicate 1 only."""
+
+    def unused_keys(self) -> tuple[str, Collection[str]]:
+        unused = () if self.competition == "mean" else ("mean_exponent",)
+        return f"competition: {self.competition}", unused
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -260,13 +266,13 @@ class Scenario(BaseScenario):
 
     def seconds_per_replicate(self, task: Task) -> float:
         size = self.species.size / 60
-        nanoseconds_a_day = 30 + 60 * size
+        nanoseconds_a_day = 60 + 50 * size
         if self.assembly:
-            nanoseconds_a_day = 25 if self.has_one_competitive_factor else 100
+            nanoseconds_a_day = 32 if self.has_one_competitive_factor else 100
         elif not self.has_uniform_matrix:
-            nanoseconds_a_day = 100 + 500 * size**2
+            nanoseconds_a_day = 150 + 600 * size**2
         elif not self.has_one_competitive_factor or self.temperature.per_species == "shuffled":
-            nanoseconds_a_day = 100 + 200 * size
+            nanoseconds_a_day = 120 + 180 * size
         if self.solver.method == "ode45":
             nanoseconds_a_day *= 8
         survivors = min(self.species.size, 15 * self.interactions.self_regulation)

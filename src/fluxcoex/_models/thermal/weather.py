@@ -7,6 +7,7 @@ import numpy as np
 
 from fluxcoex._models.columns import Floats, Integers
 from fluxcoex._models.jit import kernel
+from fluxcoex._models.progress import tick
 from fluxcoex._models.streams import stream
 from fluxcoex._models.thermal.niches import DAYS
 from fluxcoex._models.thermal.scenario import Scenario
@@ -63,7 +64,9 @@ class Weather:
         if measured is not None and self._keys.surrogate:
             self._measured = self._random.permutation(measured)
         wave = np.sin(2 * np.pi * np.arange(1, DAYS + 1) / DAYS)
-        self._season = np.tile(self._keys.mean + self._keys.theta * self._keys.sd * wave, BLOCK_YEARS)
+        self._season = np.tile(
+            self._keys.mean + self._keys.theta * self._keys.sd * wave, BLOCK_YEARS
+        )
 
     def _next(self, days: int) -> Floats:
         keys = self._keys
@@ -83,3 +86,4 @@ class Weather:
             block = Block(self._day, temperature, self._seed, self._replicate)
             self._day = block.end_day
             yield block
+            tick(len(temperature) // DAYS, "years")

@@ -1,0 +1,3 @@
+from fluxcoex._cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,52 @@
+"""The plot that `fluxcoex simulate` and `fluxcoex invade` write."""
+
+from collections.abc import Mapping
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fluxcoex._figures.style import COLOURS, GREY, STYLE, grid, jitter, plain
+from fluxcoex._tables import pooled_invasion
+
+
+def _species_axis(panel: Axes, species: pd.DataFrame) -> None:
+    names = species.drop_duplicates("species")
+    panel.set_xlabel("Species")
+    if (names["name"] == names["species"].astype(str)).all():
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    else:
+        shown = names[:: 1 + len(names) // 25]
+        labels = [plain(name[:30]) for name in shown["name"]]
+        panel.set_xticks(shown["species"], labels, rotation=45, ha="right")
+
+
+@mpl.rc_context(STYLE)
+def quicklook(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    figure, ((left, right),) = grid(1, 2, 3, width_ratios=[3, 2])
+    species, summary = tables["species"], tables["summary"]
+    means = species.groupby("species")["mean_biomass"].mean()
+    left.bar(means.index, means, color=COLOURS[5], label="Mean")
+    shown = species[species["replicate"] <= 100]
+    left.plot(shown["species"], shown["mean_biomass"], ".", color="black", ms=2, label="Replicates")
+    left.set_ylabel("Mean biomass")
+    left.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+    _species_axis(left, species)
+    if "invasion" in tables:
+        rates = pooled_invasion(tables["invasion"])
+        right.axhline(0, color=GREY, lw=0.6)
+        right.errorbar(
+            rates["species"], rates["invasion_rate"], 2 * rates["invasion_rate_se"], fmt="o"
+        )
+        right.set_ylabel("Invasion growth rate (± 2 SE)")
+        _species_axis(right, species)
+    else:
+        right.plot(summary["richness"] + jitter(len(summary), 0.15), summary["cv"], "o", alpha=0.6)
+        right.set(xlabel="Species richness", ylabel="CV of total biomass")
+        right.set_xlim(summary["richness"].min() - 1, summary["richness"].max() + 1)
+        right.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.draw_without_rendering()  # so that the ticks are made in this style
+    figure.set_dpi(STYLE["savefig.dpi"])
+    return figure

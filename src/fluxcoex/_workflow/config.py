@@ -1,0 +1,73 @@
+"""The keys of config.yaml. An experiment's scenario keys are validated by its model."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, ConfigDict, Field
+
+from fluxcoex._schema import Label, Section, Task
+
+
+def _check_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,79}", name):
+        raise ValueError(
+            f"{name!r} cannot name a file; use up to 80 letters, digits, _ and -, starting with "
+            "a letter, and put free text in `title`"
+        )
+    return name
+
+
+def _check_folder(path: str) -> str:
+    if not path or set(path) & set("{}\n"):
+        raise ValueError("give a folder whose path has no braces")
+    return path
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+Folder = Annotated[str, AfterValidator(_check_folder)]
+Keys = dict[str, Any]
+
+
+class Experiment(Section):
+    """Scenario keys, with these."""
+
+    model_config = ConfigDict(extra="allow")
+
+    title: Label | None = None
+    """Free text for the caption of the default figure."""
+    family: str | None = None
+    """The family that switches this experiment on and off. Without one, it always runs."""
+    base: str | None = None
+    """An entry of `scenarios` to start from."""
+    task: Task = "simulate"
+    """What to do with each scenario."""
+    sweep: dict[Label, Any] = Field(default_factory=dict)
+    """A dotted key and a list of values, or a column name and named cases. All are crossed."""
+
+
+class Figure(Section):
+    draw: str | None = None
+    """`FILE.py:FUNCTION`, or a built-in `module.function`. Without it, the default figure."""
+    experiments: Annotated[list[str], Field(min_length=1)]
+    """The experiments whose tables it reads."""
+    title: Label | None = None
+    """Its caption in the HTML report, and in the PDF unless the manuscript places it."""
+
+
+class Config(Section):
+    results: Folder = "results"
+    """Where everything is written."""
+    store: Folder | None = None
+    """Where runs are kept; by default `runs` under `results`. Checkouts may share one."""
+    preview: bool = False
+    """Mark the PDF as a preview."""
+    families: dict[Name, bool] = Field(default_factory=dict)
+    """Switch whole families of experiments, with their figures and text, on or off."""
+    scenarios: dict[str, Keys] = Field(default_factory=dict)
+    """Named sets of scenario keys, for `base`."""
+    override: dict[str, Keys] = Field(default_factory=dict)
+    """For a model, keys that replace those of all its experiments, unless they sweep them."""
+    experiments: dict[Name, Experiment | None] = Field(default_factory=dict)
+    """What to simulate."""
+    figures: dict[Name, Figure | None] = Field(default_factory=dict)
+    """What to draw. An experiment that no figure reads gets the default figure."""

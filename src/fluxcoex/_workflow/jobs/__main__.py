@@ -1,0 +1,37 @@
+"""Usage: python -m fluxcoex._workflow.jobs PLAN.json STEP [ARGUMENT ...]"""
+
+import errno
+import json
+import shutil
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from fluxcoex._errors import FluxcoexError
+from fluxcoex._workflow.layout import stamp
+
+_UNSTAMPED = ("simulate", "prune")
+
+
+def main(plan_file: str, step: str, *arguments: str) -> None:
+    plan = json.loads(Path(plan_file).read_text(encoding="utf-8"))
+    job = import_module(f"{__package__}.{step}")
+    if step in _UNSTAMPED:
+        job.run(plan, *arguments)
+        return
+    # The stamp of an earlier key must not outlive the outputs that it vouches for.
+    marker = stamp(plan, step, *arguments)
+    shutil.rmtree(marker.parent, ignore_errors=True)
+    job.run(plan, *arguments)
+    marker.parent.mkdir(parents=True, exist_ok=True)
+    marker.touch()
+
+
+try:
+    main(*sys.argv[1:])
+except FluxcoexError as error:
+    sys.exit(f"error: {error}")
+except OSError as error:
+    if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        raise
+    sys.exit(f"error: {error.strerror}. Free some space, then run the same command again.")

@@ -1,0 +1,31 @@
+"""Pack what TeX read, with the finished bibliography, as arXiv wants it."""
+
+import gzip
+import tarfile
+from pathlib import Path
+
+from fluxcoex._workflow.files import replacing
+from fluxcoex._workflow.jobs.typeset import build_folder
+from fluxcoex._workflow.layout import Plan
+
+
+def _anonymous(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    entry.uid = entry.gid = 0
+    entry.uname = entry.gname = ""
+    entry.mtime, entry.mode = 0, 0o644
+    return entry
+
+
+def run(plan: Plan) -> None:
+    folder = build_folder(plan)
+    recorded = (folder / "main.fls").read_text("utf-8", "replace").splitlines()
+    read = {Path(line.removeprefix("INPUT ")) for line in recorded if line.startswith("INPUT ")}
+    sources = sorted(p for p in read if not p.is_absolute() and p.suffix not in (".aux", ".out"))
+    with (
+        replacing(Path(plan["results"], "arxiv.tar.gz")) as temporary,
+        temporary.open("wb") as stream,
+        gzip.GzipFile("", "wb", fileobj=stream, mtime=0) as compressed,
+        tarfile.open(fileobj=compressed, mode="w") as archive,
+    ):
+        for source in sources:
+            archive.add(folder / source, source.as_posix(), filter=_anonymous)

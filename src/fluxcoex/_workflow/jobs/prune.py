@@ -1,0 +1,34 @@
+"""List the stored runs that nothing needs, and perhaps delete them."""
+
+import time
+from pathlib import Path
+
+from fluxcoex._workflow.files import UNFINISHED
+from fluxcoex._workflow.layout import Plan
+from fluxcoex._workflow.store import RUN_FILE
+from fluxcoex._workflow.users import needed_files
+
+_ABANDONED_AFTER_SECONDS = 3600
+
+
+def run(plan: Plan, action: str) -> None:
+    folder, needed = Path(plan["store"]), needed_files(plan)
+    unused = [
+        path
+        for path in sorted(folder.glob("*"))
+        if (RUN_FILE.fullmatch(path.name) and path.name not in needed)
+        or (
+            path.suffix == UNFINISHED
+            and time.time() - path.stat().st_mtime > _ABANDONED_AFTER_SECONDS
+        )
+    ]
+    for path in unused:
+        print(path)
+    megabytes = sum(path.stat().st_size for path in unused) / 1e6
+    print(f"{len(unused)} unused run(s), {megabytes:.1f} MB.", flush=True)
+    if action == "delete":
+        for path in unused:
+            path.unlink()
+        print("Deleted them.")
+    elif unused:
+        print("The target `prune` deletes them.")

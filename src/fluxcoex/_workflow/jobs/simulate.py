@@ -1,0 +1,59 @@
+"""Run one batch of replicates into the store."""
+
+import fcntl
+import json
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+from fluxcoex._errors import FluxcoexError, SimulationError
+from fluxcoex._models import task_function, task_module
+from fluxcoex._models.jit import cache_folder
+from fluxcoex._validation import locator, validate_scenario
+from fluxcoex._workflow import store
+from fluxcoex._workflow.layout import Plan
+from fluxcoex._workflow.runs import run_description, run_key
+
+
+def _compile_once(model: str) -> None:
+    """The first job on each kind of CPU compiles, and the others wait for its cache."""
+    module = task_module(model, "simulate")
+    if (folder := cache_folder(module)) is None:
+        return
+    done = Path(folder, "compiled")
+    with Path(folder, "lock").open("w") as lock:
+        with suppress(OSError):  # a file system without locks: each job compiles for itself
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        if not done.exists():
+            import_module(module).warm_up()
+            done.touch()
+
+
+def run(plan: Plan, key: str, first: str, last: str) -> None:
+    job = plan["runs"][key]
+    names, task = job["names"], job["task"]
+    scenarios = [
+        validate_scenario(keys, locator(name), Path())
+        for keys, name in zip(job["scenarios"], names, strict=True)
+    ]
+    compute = task_function(scenarios[0].model, task)
+
+    def check_unchanged() -> None:
+        if run_key(scenarios, task) != key:
+            raise FluxcoexError(
+                f"{names[0]}: its code or an input file changed during the build; "
+                "run the same command again"
+            )
+
+    check_unchanged()
+    _compile_once(scenarios[0].model)
+    results = []
+    for scenario, name in zip(scenarios, names, strict=True):
+        print(f"{name}, replicates {first} to {last}", flush=True)
+        try:
+            results.append(compute(scenario, range(int(first), int(last) + 1)))
+        except SimulationError as error:
+            raise SimulationError(f"{name}: {error}") from None
+    check_unchanged()
+    path = Path(plan["store"], store.file_name(key, (int(first), int(last))))
+    store.write_run(path, results, json.dumps(run_description(scenarios, task)))

@@ -1,0 +1,86 @@
+"""Typeset the manuscript in a fresh folder that holds all it needs."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from fluxcoex._errors import FluxcoexError
+from fluxcoex._workflow.files import replacing
+from fluxcoex._workflow.layout import Plan
+from fluxcoex._workflow.tex import escape
+from fluxcoex._workflow.tex_tools import missing_tex_message
+
+_UNRESOLVED = re.compile(
+    r"^.*Warning: (?:(?:Reference|Citation) .* undefined|Label .* multiply defined).*$", re.M
+)
+
+
+def build_folder(plan: Plan) -> Path:
+    return Path(plan["results"], "tex", "build")
+
+
+def _switches(plan: Plan, text: str) -> str:
+    """TeX that tells the manuscript what this build holds."""
+    lines = [r"\previewtrue" if plan["preview"] else r"\previewfalse"]
+    lines += [rf"\enablefamily{{{name}}}" for name, on in plan["families"].items() if on]
+    placed = set(re.findall(r"^[^%\n]*\\paperfigure(?:\[\w*\])?\{([\w-]+)\}", text, re.M))
+    further = [
+        rf"\paperfigure{{{name}}}{{{escape(figure['title'])}}}"
+        for name, figure in plan["figures"].items()
+        if name not in placed
+    ]
+    if further:
+        body = "\n".join(figure + r"\clearfloats" for figure in further)
+        lines.append(rf"\renewcommand{{\furtherfigures}}{{\furtherheading {body}}}")
+    return "\n".join(lines) + "\n"
+
+
+def _assemble(plan: Plan, folder: Path) -> None:
+    results = Path(plan["results"])
+    shutil.rmtree(folder, ignore_errors=True)
+    unwanted = shutil.ignore_patterns(".*", "*.yaml", "*.aux", "*.bbl", "*.log", "main.pdf")
+    shutil.copytree(plan["manuscript"], folder, ignore=unwanted, copy_function=shutil.copyfile)
+    text = "\n".join(path.read_text("utf-8", "replace") for path in folder.rglob("*.tex"))
+    for part in ("generated", "figures"):
+        (folder / part).mkdir(exist_ok=True)
+    (folder / "generated/build.tex").write_text(_switches(plan, text), encoding="utf-8")
+    for name in ("numbers.tex", "claims.tex"):
+        shutil.copyfile(results / "tex" / name, folder / "generated" / name)
+    for name in plan["figures"]:
+        shutil.copyfile(results / "figures" / f"{name}.pdf", folder / "figures" / f"{name}.pdf")
+
+
+def _first_error(log: str) -> str | None:
+    """TeX's `!` line with its context, and the file that it was reading."""
+    error = re.search(r"^!.*(?:\n.*){0,12}?\nl\.\d+.*\n.*|^!.*", log, re.M)
+    if error is None:
+        return None
+    opened: list[str] = []
+    for name, closing in re.findall(r"\(([^\s()]*)|(\))", log[: error.start()]):
+        opened = opened[:-1] if closing else [*opened, name]
+    files = [name.removeprefix("./") for name in opened if name.endswith(".tex")]
+    return error[0].rstrip() + (f"\nin manuscript/{files[-1]}" if files else "")
+
+
+def run(plan: Plan) -> None:
+    if message := missing_tex_message():
+        raise FluxcoexError(message)
+    folder = build_folder(plan)
+    _assemble(plan, folder)
+    command = ["latexmk", "-norc", "-pdf", "-no-shell-escape", "-halt-on-error"]
+    command += ["-interaction=nonstopmode", "main.tex"]
+    # A fixed date makes the PDF the same, byte for byte, in every build.
+    environment = os.environ | {"SOURCE_DATE_EPOCH": "0", "max_print_line": "1000"}
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, errors="replace"
+    )
+    log_file = folder / "main.log"
+    log = log_file.read_text("utf-8", "replace") if log_file.exists() else ""
+    problem = _first_error(log) or "\n".join(_UNRESOLVED.findall(log)[:10])
+    if problem or done.returncode:
+        problem = problem or (done.stdout + done.stderr)[-1500:]
+        raise FluxcoexError(f"TeX failed:\n{problem}\nThe whole log is {log_file}.")
+    with replacing(Path(plan["results"], "manuscript.pdf")) as temporary:
+        shutil.copyfile(folder / "main.pdf", temporary)

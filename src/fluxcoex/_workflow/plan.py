@@ -1,0 +1,176 @@
+"""From a config to every step of the build, each with a key that hashes all that decides it.
+
+A step's key takes in the keys of the steps that it reads, so a change anywhere reaches exactly
+the steps below it, and a change that is undone brings the old keys back. The plan is plain JSON:
+jobs load it, and need not parse the config again.
+"""
+
+import ast
+import hashlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from fluxcoex._audit.schema import read_claims
+from fluxcoex._digest import code_digest, digest, library_versions, module_file
+from fluxcoex._errors import InputError
+from fluxcoex._models import model_names
+from fluxcoex._validation import suggestion, validate
+from fluxcoex._workflow import runs, store
+from fluxcoex._workflow.config import Config, Experiment, Figure
+from fluxcoex._workflow.layers import Layers
+from fluxcoex._workflow.layout import Plan
+from fluxcoex._workflow.sweeps import describe, expand
+
+_JOBS = "fluxcoex._workflow.jobs"
+DEFAULT_FIGURE = "sweep.default"
+
+
+def file_hash(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _check_member(name: str, choices: Iterable[str], where: str, place: str) -> None:
+    if name not in choices:
+        raise InputError(f"{place}: `{name}` is not in {where}; {suggestion(name, choices)}")
+
+
+def _plan_experiment(
+    name: str, experiment: Experiment, config: Config, layers: Layers, plan: Plan
+) -> Plan:
+    cells, task = expand(name, experiment, config, layers), experiment.task
+    scenarios, members = [cell.scenario for cell in cells], []
+    for pack in runs.packs(scenarios, task):
+        packed = [scenarios[index] for index in pack]
+        key = runs.run_key(packed, task)
+        plan["runs"][key] = {
+            "task": task,
+            "scenarios": [each.model_dump(mode="json", exclude={"replicates"}) for each in packed],
+            "names": [f"experiment {name}{describe(cells[index].labels)}" for index in pack],
+            "seconds": sum(scenario.seconds_per_replicate(task) for scenario in packed),
+        }
+        members.append({"run": key, "cells": pack, "replicates": packed[0].replicates})
+    design = {
+        "format_version": store.FORMAT_VERSION,
+        "task": task,
+        "axes": list(cells[0].labels),
+        "labels": [cell.labels for cell in cells],
+        "scenarios": [scenario.portable() for scenario in scenarios],
+        "species_names": [scenario.species_names() for scenario in scenarios],
+    }
+    code = code_digest(f"{_JOBS}.aggregate"), library_versions(["pandas"])
+    return {
+        "key": digest(design, members, code),
+        "title": experiment.title,
+        "design": design,
+        "members": members,
+        "tables": sorted({table for each in scenarios for table in each.table_names(task)}),
+        "notes": list(dict.fromkeys(note for each in scenarios for note in each.notes())),
+    }
+
+
+def _drawing_code(draw: str, place: str) -> str:
+    """A hash of a figure's function and what it imports, which also checks that it exists."""
+    location, _, function = draw.rpartition(":" if ":" in draw else ".")
+    module = f"fluxcoex._figures.{location}"
+    path = Path(location) if ":" in draw else module_file(module)
+    if path is None or not path.is_file():
+        raise InputError(f"{place}: cannot find {location or draw}; write FILE.py:FUNCTION")
+    try:
+        tree = ast.parse(path.read_bytes())
+    except SyntaxError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}; correct it") from None
+    functions = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
+    _check_member(function, functions, path.name, place)
+    return digest(function, file_hash(path) if ":" in draw else code_digest(module))
+
+
+def _plan_figures(config: Config, layers: Layers, experiments: Plan) -> Plan:
+    figures = {name: figure for name, figure in config.figures.items() if figure}
+    read = {experiment for figure in figures.values() for experiment in figure.experiments}
+    for name in sorted(experiments.keys() - read):
+        if name in figures:
+            place = layers.locate(("figures", name))
+            raise InputError(
+                f"{place}: experiment {name} needs this name for its figure; rename one"
+            )
+        figures[name] = Figure(experiments=[name], title=experiments[name]["title"])
+    rendering = code_digest(f"{_JOBS}.figure"), library_versions(["matplotlib", "pandas"])
+    defined = [name for name, experiment in config.experiments.items() if experiment]
+    planned = {}
+    for name, figure in sorted(figures.items()):
+        for experiment in figure.experiments:
+            place = layers.locate(("figures", name, "experiments"))
+            _check_member(experiment, defined, "`experiments`", place)
+        if experiments.keys() >= set(figure.experiments):
+            draw = figure.draw or DEFAULT_FIGURE
+            code = _drawing_code(draw, layers.locate(("figures", name, "draw")))
+            tables = [(each, experiments[each]["key"]) for each in figure.experiments]
+            planned[name] = {
+                "key": digest(code, rendering, tables),
+                "draw": draw,
+                "experiments": figure.experiments,
+                "title": figure.title or name.replace("_", " "),
+            }
+    return planned
+
+
+def manuscript_sources(folder: Path) -> dict[str, str]:
+    """The hash of each file that TeX may read."""
+    paths = (path for path in sorted(folder.rglob("[!.]*")) if path.is_file())
+    kinds = (".tex", ".bib", ".bst", ".sty", ".cls", ".pdf", ".png", ".jpg")
+    return {p.relative_to(folder).as_posix(): file_hash(p) for p in paths if p.suffix in kinds}
+
+
+def _plan_paper(plan: Plan, manuscript: Path) -> None:
+    read_claims(manuscript / "claims.yaml")
+    tables = {name: experiment["key"] for name, experiment in plan["experiments"].items()}
+    figures = {name: [figure["key"], figure["title"]] for name, figure in plan["figures"].items()}
+    claims = file_hash(manuscript / "claims.yaml")
+    audit = digest(tables, claims, code_digest(f"{_JOBS}.audit"), library_versions())
+    options = plan["families"], plan["preview"], code_digest(f"{_JOBS}.typeset")
+    pdf = digest(audit, figures, manuscript_sources(manuscript), options)
+    provenance = digest(audit, figures, plan["families"], code_digest(f"{_JOBS}.provenance"))
+    plan["keys"] = {"audit": audit, "typeset": pdf, "provenance": provenance, "arxiv": pdf}
+
+
+def make_plan(layers: Layers, manuscript: Path) -> Plan:
+    config = validate(Config, layers.keys(), layers.locate)
+    for model in config.override:
+        _check_member(model, model_names(), "the models", layers.locate(("override", model)))
+    experiments = {name: each for name, each in sorted(config.experiments.items()) if each}
+    families = {each.family for each in experiments.values() if each.family}
+    for family in config.families.keys() - layers.sources[0][1].get("families", {}).keys():
+        _check_member(family, families, "any experiment", layers.locate(("families", family)))
+    results = Path(config.results).expanduser()
+    plan: Plan = {
+        "results": str(results),
+        "store": str(Path(config.store).expanduser() if config.store else results / "runs"),
+        "manuscript": str(manuscript),
+        "preview": config.preview,
+        "families": dict(sorted(config.families.items())),
+        "runs": {},
+        "experiments": {},
+    }
+    for name, experiment in experiments.items():
+        if experiment.family:
+            place = layers.locate(("experiments", name, "family"))
+            _check_member(experiment.family, config.families, "`families`", place)
+        if not experiment.family or config.families[experiment.family]:
+            plan["experiments"][name] = _plan_experiment(name, experiment, config, layers, plan)
+    plan["figures"] = _plan_figures(config, layers, plan["experiments"])
+    _plan_paper(plan, manuscript)
+    _choose_batches(plan)
+    return plan
+
+
+def _choose_batches(plan: Plan) -> None:
+    """Experiments that share a run share its batches. No key depends on this choice."""
+    members = [member for each in plan["experiments"].values() for member in each["members"]]
+    stored = store.stored_batches(Path(plan["store"]))
+    for member in sorted(members, key=lambda member: member["replicates"]):
+        key = member["run"]
+        size = runs.batch_size(plan["runs"][key]["seconds"])
+        stored[key] += store.choose_batches(member["replicates"], size, stored[key])
+    for member in members:
+        batches = store.choose_batches(member["replicates"], 1, stored[member["run"]])
+        member["files"] = [store.file_name(member["run"], batch) for batch in batches]

@@ -1,0 +1,60 @@
+"""What a simulation job computes, and the key that names its output."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from fluxcoex._digest import code_digest, digest, library_versions
+from fluxcoex._models import task_module
+from fluxcoex._schema import BaseScenario, Task
+from fluxcoex._workflow.store import FORMAT_VERSION
+
+SECONDS_A_JOB = 20
+_CHEAP_SECONDS = 0.12
+_PACK_SECONDS = 2.0
+
+
+@cache
+def _engine(model: str, task: Task) -> tuple[str, dict[str, str]]:
+    return code_digest(task_module(model, task)), library_versions()
+
+
+def run_description(scenarios: Sequence[BaseScenario], task: Task) -> dict[str, Any]:
+    """Everything that decides a replicate's result, but for its number."""
+    code, libraries = _engine(scenarios[0].model, task)
+    keys = [{k: v for k, v in each.portable().items() if k != "replicates"} for each in scenarios]
+    return {"task": task, "scenarios": keys, "code": code, "libraries": libraries}
+
+
+def run_key(scenarios: Sequence[BaseScenario], task: Task) -> str:
+    return digest(FORMAT_VERSION, run_description(scenarios, task))
+
+
+def packs(scenarios: Sequence[BaseScenario], task: Task) -> Iterator[list[int]]:
+    """Group the indices of cheap scenarios, as starting a job costs about a second.
+
+    A costly scenario stands alone, so that any experiment that needs it finds it in the store.
+    """
+    pack: list[int] = []
+    seconds = 0.0
+    for index, scenario in enumerate(scenarios):
+        cost = scenario.seconds_per_replicate(task)
+        if cost > _CHEAP_SECONDS:
+            yield [index]
+            continue
+        if pack and (seconds > _PACK_SECONDS or _kind(scenarios[pack[0]]) != _kind(scenario)):
+            yield pack
+            pack, seconds = [], 0.0
+        pack.append(index)
+        seconds += cost
+    if pack:
+        yield pack
+
+
+def _kind(scenario: BaseScenario) -> tuple[str, int]:
+    return scenario.model, scenario.replicates
+
+
+def batch_size(seconds_per_replicate: float) -> int:
+    size = max(1, int(SECONDS_A_JOB / seconds_per_replicate))
+    return size // 8 * 8 if size > 32 else size  # assembly runs eight replicates at once

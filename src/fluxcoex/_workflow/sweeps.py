@@ -1,0 +1,156 @@
+"""An experiment's keys, expanded into validated scenarios."""
+
+import json
+import math
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from fluxcoex._errors import InputError
+from fluxcoex._models import check_task
+from fluxcoex._schema import BaseScenario, safe_label
+from fluxcoex._validation import Key, dotted, suggestion, validate_scenario
+from fluxcoex._workflow.config import Config, Experiment, Keys
+from fluxcoex._workflow.layers import Layers, merged
+
+MAX_SCENARIOS = 100_000
+_RESERVED = ("scenario", "replicate", "species", "name", "richness", "mean_biomass", "cv")
+
+
+@dataclass(frozen=True)
+class _Level:
+    """One value of one swept column."""
+
+    column: str
+    label: Any
+    keys: Keys
+    origin: Key
+    listed: bool  # from a list of values, not from named cases
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One combination of an experiment's swept values."""
+
+    labels: dict[str, Any]
+    scenario: BaseScenario
+
+
+def _label(column: str, value: Any) -> Any:
+    """A swept value as it appears in tables: the same wherever the project lies."""
+    if isinstance(value, dict):
+        return (
+            ", ".join(f"{key}: {_label(key, item)}" for key, item in sorted(value.items())) or "{}"
+        )
+    if isinstance(value, list) or value is None:
+        return json.dumps(value)
+    if isinstance(value, str):
+        return safe_label(Path(value).name if column.split(".")[-1] == "file" else value)
+    return value
+
+
+def _levels(column: str, values: Any, origin: Key) -> list[_Level]:
+    if isinstance(values, list) and values:
+        levels = []
+        for value in values:
+            keys = value
+            for part in reversed(column.split(".")):
+                keys = {part: keys}
+            name = f"{column}_level" if column in _RESERVED else column
+            levels.append(_Level(name, _label(column, value), keys, origin, listed=True))
+        if len({level.label for level in levels}) < len(levels):
+            raise ValueError("a value, or a file's name, is repeated; list each once")
+        return levels
+    cases = {k: v for k, v in values.items() if v is not None} if isinstance(values, dict) else {}
+    if not cases or not all(isinstance(keys, dict) for keys in cases.values()):
+        raise ValueError("give a list of values, or named cases such as {low: {key: value}}")
+    if column in _RESERVED:
+        raise ValueError("the tables already have a column of this name; choose another")
+    # Sorted, so that the order of a mapping in the config decides nothing.
+    return [
+        _Level(column, safe_label(label), cases[label], (*origin, label), listed=False)
+        for label in sorted(cases)
+    ]
+
+
+def _sets(keys: Any, key: Key) -> bool:
+    names = [part for part in key if isinstance(part, str)]
+    for part in names:
+        if not isinstance(keys, dict) or part not in keys:
+            return False
+        keys = keys[part]
+    return True
+
+
+class _Expander:
+    def __init__(self, name: str, experiment: Experiment, config: Config, layers: Layers) -> None:
+        self._origin: Key = ("experiments", name)
+        self._experiment, self._config, self._layers = experiment, config, layers
+        self._own = experiment.model_extra or {}
+
+    def _error(self, key: Key, problem: object) -> InputError:
+        return InputError(f"{self._layers.locate(key)}: {problem}")
+
+    def _base(self, name: Any, origin: Key) -> list[tuple[Key, Keys]]:
+        if name is None:
+            return []
+        if not isinstance(name, str) or name not in self._config.scenarios:
+            problem = f"`scenarios` has no {name!r}; {suggestion(name, self._config.scenarios)}"
+            raise self._error((*origin, "base"), problem)
+        return [(("scenarios", name), self._config.scenarios[name])]
+
+    def axes(self) -> list[list[_Level]]:
+        axes = []
+        for column, values in sorted(self._experiment.sweep.items()):
+            origin = (*self._origin, "sweep", column)
+            replaces = isinstance(values, list) and not any(isinstance(v, dict) for v in values)
+            if replaces and _sets(self._own, tuple(column.split("."))):
+                raise self._error(origin, "this key is also set outside `sweep`; keep one")
+            try:
+                axes += [] if values is None else [_levels(column, values, origin)]
+            except (ValueError, TypeError) as error:
+                raise self._error(origin, error) from None
+        if (count := math.prod(map(len, axes))) > MAX_SCENARIOS:
+            problem = f"{count:,} combinations are past the limit of {MAX_SCENARIOS:,}; list fewer"
+            raise self._error((*self._origin, "sweep"), problem)
+        return axes
+
+    def cell(self, levels: tuple[_Level, ...]) -> Cell:
+        cases = [level for level in levels if not level.listed]
+        parts = self._base(self._experiment.base, self._origin)
+        for case in cases:
+            parts += self._base(case.keys.get("base"), case.origin)
+        parts.append((self._origin, self._own))
+        parts += [(c.origin, {k: v for k, v in c.keys.items() if k != "base"}) for c in cases]
+        model = str(merged(*(keys for _, keys in parts)).get("model"))
+        parts.append((("override", model), self._config.override.get(model, {})))
+        listed = [level for level in levels if level.listed]
+        labels = {level.column: level.label for level in levels}
+
+        def locate(key: Key) -> str:
+            for level in listed:
+                if key and _sets(level.keys, key):
+                    inner = "" if dotted(key) == level.column else f" ({dotted(key)})"
+                    return self._layers.locate(level.origin) + inner
+            for origin, keys in reversed(parts):
+                if key and _sets(keys, key):
+                    return self._layers.locate((*origin, *key))
+            return self._layers.locate((*self._origin, *key)) + describe(labels)
+
+        keys = merged(*(keys for _, keys in parts), *(level.keys for level in listed))
+        scenario = validate_scenario(keys, locate, Path())
+        check_task(scenario, self._experiment.task, locate(()))
+        return Cell(labels, scenario)
+
+
+def describe(labels: dict[str, Any]) -> str:
+    """Swept values, to follow an experiment's name in a message."""
+    pairs = ", ".join(f"{column} = {label}" for column, label in labels.items())
+    return f" (at {pairs})" if pairs else ""
+
+
+def expand(name: str, experiment: Experiment, config: Config, layers: Layers) -> list[Cell]:
+    """Later parts win: bases, the experiment's keys, its cases, `override`, its listed values."""
+    expander = _Expander(name, experiment, config, layers)
+    return [expander.cell(levels) for levels in product(*expander.axes())]

@@ -1,0 +1,29 @@
+"""Which builds use a store, so that pruning in one spares the runs of the others."""
+
+import json
+from pathlib import Path
+
+from fluxcoex._digest import digest
+from fluxcoex._workflow.files import write_text
+from fluxcoex._workflow.layout import Plan, run_files
+
+
+def _own_record(plan: Plan) -> tuple[Path, dict[str, object]]:
+    results = str(Path(plan["results"]).resolve())
+    files = sorted({path.name for name in plan["experiments"] for path in run_files(plan, name)})
+    record = {"format_version": 1, "results": results, "files": files}
+    return Path(plan["store"], "users", f"{digest(results)}.json"), record
+
+
+def register(plan: Plan) -> None:
+    path, record = _own_record(plan)
+    write_text(path, json.dumps(record))
+
+
+def needed_files(plan: Plan) -> set[str]:
+    """Those of this plan, and of the last build in each other results folder that still exists."""
+    own_path, own = _own_record(plan)
+    others = (path for path in own_path.parent.glob("*.json") if path != own_path)
+    records = [json.loads(path.read_text(encoding="utf-8")) for path in others]
+    records = [own, *(record for record in records if Path(record["results"]).is_dir())]
+    return {name for record in records for name in record["files"]}

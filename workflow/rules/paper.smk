@@ -1,0 +1,76 @@
+rule audit:
+    """Test each claim, and compute the numbers that the text quotes."""
+    input:
+        by_content(build.tables(*build.experiments)),
+    output:
+        report(
+            str(build.results / "claims.csv"),
+            caption="../report/claims.rst",
+            category="Audit",
+        ),
+        [path for path in build.audited() if path.name != "claims.csv"],
+    log:
+        build.log("audit"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        key=build.key("audit"),
+    shell:
+        "fluxcoex_job audit > {log:q} 2>&1"
+
+
+rule typeset:
+    input:
+        by_content(build.audited() + build.drawn(*build.figures)),
+    output:
+        report(
+            str(build.results / "manuscript.pdf"),
+            caption="../report/manuscript.rst",
+            category="Manuscript",
+        ),
+        build.results / "tex/build/main.fls",
+        build.stamp("typeset"),
+    log:
+        build.log("typeset"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        key=build.key("typeset"),
+    shell:
+        "fluxcoex_job typeset > {log:q} 2>&1"
+
+
+rule arxiv:
+    """A tarball that compiles on its own."""
+    input:
+        by_content([build.results / "tex/build/main.fls", build.stamp("typeset")]),
+    output:
+        build.results / "arxiv.tar.gz",
+        build.stamp("arxiv"),
+    log:
+        build.log("arxiv"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        key=build.key("arxiv"),
+    shell:
+        "fluxcoex_job arxiv > {log:q} 2>&1"
+
+
+rule provenance:
+    """The resolved config, code digests, versions and seeds of this build."""
+    output:
+        build.results / "provenance.json",
+        build.stamp("provenance"),
+    log:
+        build.log("provenance"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        key=build.key("provenance"),
+    shell:
+        "fluxcoex_job provenance > {log:q} 2>&1"
