@@ -446,7 +446,7 @@ figures:
   assembly:
     title: Communities assembled by invasion
     draw: assembly.assembly
-    experiments: [assembly, assembly_notes]
+    experiments: [assembly, assembly_notes, growth_rates]
   removal:
     title: Effects of removing and returning each species
     draw: assembly.removal

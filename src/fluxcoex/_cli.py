@@ -1,6 +1,7 @@
 """The `fluxcoex` command."""
 
 import argparse
+import io
 import sys
 from pathlib import Path
 
@@ -46,6 +47,8 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def main(argv: list[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # species' names, on an ASCII terminal
     try:
         if arguments.command == "init":
             from fluxcoex._project import init

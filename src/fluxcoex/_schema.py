@@ -1,6 +1,7 @@
 """What the scenarios of all models share. The Snakefile imports this, so it stays light."""
 
 import hashlib
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -38,7 +39,7 @@ Count = Annotated[int, BeforeValidator(_refuse_boolean)]
 
 def safe_label(text: str) -> str:
     """Refuse text that a spreadsheet would run as a formula, or that cannot be printed."""
-    if text.lstrip().startswith(("=", "+", "-", "@")) or not text.strip() or not text.isprintable():
+    if not text.strip() or re.search(r"^\s*[=+@-]|[\0-\x1f\x7f]", text):
         raise ValueError(
             f"{text!r} cannot be a label; start it with a letter or digit, and keep it to one line"
         )

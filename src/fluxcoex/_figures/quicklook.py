@@ -6,9 +6,8 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from fluxcoex._figures.style import COLOURS, GREY, STYLE, grid, jitter, plain
+from fluxcoex._figures.style import COLOURS, STYLE, grid, jitter, plain, whole_numbers, zero_line
 from fluxcoex._tables import pooled_invasion
 
 
@@ -16,7 +15,7 @@ def _species_axis(panel: Axes, species: pd.DataFrame) -> None:
     names = species.drop_duplicates("species")
     panel.set_xlabel("Species")
     if (names["name"] == names["species"].astype(str)).all():
-        panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        whole_numbers(panel.xaxis)
     else:
         shown = names[:: 1 + len(names) // 25]
         labels = [plain(name[:30]) for name in shown["name"]]
@@ -36,7 +35,7 @@ def quicklook(tables: Mapping[str, pd.DataFrame]) -> Figure:
     _species_axis(left, species)
     if "invasion" in tables:
         rates = pooled_invasion(tables["invasion"])
-        right.axhline(0, color=GREY, lw=0.6)
+        zero_line(right)
         right.errorbar(
             rates["species"], rates["invasion_rate"], 2 * rates["invasion_rate_se"], fmt="o"
         )
@@ -46,7 +45,7 @@ def quicklook(tables: Mapping[str, pd.DataFrame]) -> Figure:
         right.plot(summary["richness"] + jitter(len(summary), 0.15), summary["cv"], "o", alpha=0.6)
         right.set(xlabel="Species richness", ylabel="CV of total biomass")
         right.set_xlim(summary["richness"].min() - 1, summary["richness"].max() + 1)
-        right.xaxis.set_major_locator(MaxNLocator(integer=True))
+        whole_numbers(right.xaxis)
     figure.draw_without_rendering()  # so that the ticks are made in this style
     figure.set_dpi(STYLE["savefig.dpi"])
     return figure

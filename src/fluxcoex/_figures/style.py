@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 TEXT_WIDTH_INCHES = 6.5
 
@@ -35,6 +37,7 @@ STYLE: Any = {
     "ytick.major.width": 0.6,
     "axes.formatter.useoffset": False,
     "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.formatter.limits": (-4, 5),
     "lines.linewidth": 1.1,
     "lines.markersize": 3,
     "pdf.fonttype": 42,
@@ -70,12 +73,51 @@ def shades(count: int) -> list[Any]:
     return list(mpl.colormaps[SEQUENTIAL](np.linspace(0, 0.88, count)))
 
 
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """A colour and a marker, so that a series is told apart in grey too."""
+    return {"color": colour(index), "marker": MARKERS[index % len(MARKERS)]}
+
+
+def ordered(found: Iterable[Any], preferred: Iterable[Any]) -> list[Any]:
+    """The labels that were found: the preferred ones in their order, then any others."""
+    found = list(dict.fromkeys(found))
+    first = [label for label in preferred if label in found]
+    return first + [label for label in found if label not in first]
+
+
 def spread(panel: Axes, rows: pd.DataFrame, x: str, y: str, **line: Any) -> None:
     """The mean of `y` at each `x`, in a band from the lowest replicate to the highest."""
     levels = rows.groupby(x)[y].agg(["mean", "min", "max"])
     (drawn,) = panel.plot(levels.index, levels["mean"], **line)
-    colour = drawn.get_color()
-    panel.fill_between(levels.index, levels["min"], levels["max"], color=colour, alpha=0.2, lw=0)
+    band = {"color": drawn.get_color(), "alpha": 0.2, "lw": 0}
+    panel.fill_between(levels.index, levels["min"], levels["max"], **band)
+
+
+def strip(panel: Axes, position: float, values: Any, color: Any, width: float = 0.2) -> None:
+    """Each replicate as a point, with a bar at their mean."""
+    values = np.asarray(values, dtype=float)
+    points = position + jitter(len(values), width)
+    panel.plot(points, values, "o", color=color, ms=2.2, mew=0, alpha=0.6)
+    if np.isfinite(values).any():
+        panel.hlines(np.nanmean(values), position - width, position + width, "black", lw=1, zorder=3)
+
+
+def zero_line(panel: Axes) -> None:
+    panel.axhline(0, color=GREY, lw=0.5, zorder=0)
+
+
+def whole_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+
+
+def legend_above(figure: Figure, panel: Axes, title: str | None = None) -> None:
+    """One panel's legend, in a row above the whole figure."""
+    handles, names = panel.get_legend_handles_labels()
+    figure.legend(handles, names, loc="outside upper center", ncols=min(7, len(names)), title=title)
 
 
 def jitter(count: int, width: float) -> Any:

@@ -77,7 +77,7 @@ def _delimiter(text: str) -> str:
 def _split(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:
     lines: Iterable[str] = io.StringIO(text)
     if delimiter == " ":
-        lines = (line.strip() for line in lines)
+        lines = (re.sub(r"^#\s+", "#", line.strip()) for line in lines)
     # A quote in a comment would otherwise swallow the lines after it.
     lines = (line.replace('"', "") if line.startswith(_COMMENT) else line for line in lines)
     reader = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True)

@@ -20,7 +20,9 @@ Reader = TypeVar("Reader", bound=Callable[..., Any])
 
 UNIT_SUFFIX = re.compile(r"(?<=\d)\s*(?:[°º˚]\s*([CFK])|([CFK℃℉]))$", re.I)
 _UNIT_CELL = re.compile(
-    r"[(\[]?(([°º˚]|deg(rees?)?)[ _]?)?([cfk]|celsius|kelvin|fahrenheit|utc|smp|avg)[)\]]?", re.I
+    r"[(\[]?(([°º˚]|deg(rees?)?)[ _]?)?([cfk]|celsius|kelvin|fahrenheit|utc|smp|avg)[)\]]?"
+    r"|[(\[].*[)\]]",
+    re.I,
 )
 
 
@@ -108,7 +110,8 @@ def _header(preamble: list[Row], kinds: list[Kind]) -> list[Row]:
 
     labels = [row for row in preamble if is_labels(row)]
     header = [row for row in labels if not row.is_comment]
-    header = header or [row for row in labels if len(row.cells) == len(kinds)]
+    # Buoys comment their header out, and some loggers name their first column "#".
+    header = header or [r for r in labels if len(r.cells) == len(kinds) or r.cells[0] == "#"]
     first = len(header) - 1
     while first > 0 and (is_units(header[first]) or len(header[first].cells) < len(kinds) / 2):
         first -= 1

@@ -68,10 +68,10 @@ def find_column(sheet: Sheet, time_columns: tuple[int, ...]) -> int:
     other = [
         c for c, name in names.items() if not is_time_name(name) and not _COUNTER.fullmatch(name)
     ]
-    candidates = named or other or numeric
+    candidates = named or other or [column for column, name in names.items() if not name]
     if not candidates:
         raise sheet.error(
-            sheet.body[0], "found no column of temperatures beside the dates; add one"
+            sheet.body[0], "found no column of temperatures; add one, or set `column:`"
         )
     if len(candidates) > 1:
         raise sheet.error(

@@ -1,6 +1,7 @@
 """Bytes to text, in the one place that reads users' files."""
 
 import codecs
+import re
 from pathlib import Path
 
 from fluxcoex._errors import InputError
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What other code pages look like in Windows-1252: runs of accents, or symbols among letters.
+_GARBLED = re.compile(r"[^\0-\x7f]{4}|[^\0-\x7f][\x80-\xaf\xb1-\xbf\u0192-\u2122]|\ufffd")
 
 
 def read_bytes(path: Path, megabytes: int = MAX_MEGABYTES) -> bytes:
@@ -36,6 +39,12 @@ def _encoding(content: bytes) -> str | None:
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return None
+
+
+def check_not_garbled(text: str, place: object) -> None:
+    """For text that reaches the results, from a file whose encoding had to be assumed."""
+    if garbled := _GARBLED.search(text):
+        raise InputError(f"{place}: '{garbled[0]}' is in an unknown code page; save it as UTF-8")
 
 
 def decode(content: bytes, path: Path) -> tuple[str, list[str]]:

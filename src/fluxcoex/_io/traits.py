@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from fluxcoex._io.grid import cell_numbers, named_columns
 from fluxcoex._io.sheet import Sheet, read_sheet, simplified
+from fluxcoex._io.text import check_not_garbled
 from fluxcoex._schema import safe_label
 
 _NAME_COLUMNS = ("name", "species", "species_name", "taxon")
@@ -32,6 +33,23 @@ def unread_notes(path: Path, traits: Collection[str]) -> list[str]:
     return sheet.notes + [f"Ignored column '{name}' of {path.name}." for name in unread]
 
 
+def _names(sheet: Sheet, column: int) -> list[str]:
+    names: list[str] = []
+    for row in sheet.body:
+        name = " ".join(row.cell(column).split())
+        if sheet.notes:
+            check_not_garbled(name, f"{sheet.path}, row {row.number}")
+        if not name or name in names:
+            raise sheet.error(row, f"the name '{name}' is empty or repeated; make it unique")
+        if name.lower() in ("total", "sum", "mean", "average"):
+            raise sheet.error(row, f"'{name}' is not a species; delete this row")
+        try:
+            names.append(safe_label(name))
+        except ValueError as error:
+            raise sheet.error(row, str(error)) from error
+    return names
+
+
 def read_traits(path: Path, traits: Mapping[str, TypeAdapter[Any]]) -> dict[str, list[Any]]:
     """A list for `name` and for each trait that the file has, checked by its adapter."""
     sheet = read_sheet(path)
@@ -51,13 +69,5 @@ def read_traits(path: Path, traits: Mapping[str, TypeAdapter[Any]]) -> dict[str,
                 reason = error.errors()[0]["msg"].removeprefix("Value error, ")
                 raise sheet.error(row, f"`{key}` is {value:g}: {reason}") from error
     if (column := _name_column(sheet)) is not None:
-        lists["name"] = []
-        for row in sheet.body:
-            name = " ".join(row.cell(column).split())
-            if not name or name in lists["name"]:
-                raise sheet.error(row, f"the name '{name}' is empty or repeated; make it unique")
-            try:
-                lists["name"].append(safe_label(name))
-            except ValueError as error:
-                raise sheet.error(row, str(error)) from error
+        lists["name"] = _names(sheet, column)
     return lists

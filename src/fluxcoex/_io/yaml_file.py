@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from fluxcoex._errors import InputError
-from fluxcoex._io.text import decode, read_bytes
+from fluxcoex._io.text import check_not_garbled, decode, read_bytes
 
 _MAX_MEGABYTES = 5
 _MAX_VALUES = 2_000_000
@@ -69,7 +69,10 @@ def parse_yaml(text: str, source: object) -> Any:
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping in a file. An empty file is an empty mapping."""
-    keys = parse_yaml(decode(read_bytes(path, _MAX_MEGABYTES), path)[0], path)
+    text, assumptions = decode(read_bytes(path, _MAX_MEGABYTES), path)
+    keys = parse_yaml(text, path)
+    if assumptions:
+        check_not_garbled(str(keys), path)
     if not isinstance(keys, dict | None):
         raise InputError(f"{path}: expected lines of `key: value`, with a space after the colon")
     return keys or {}

@@ -42,14 +42,16 @@ class BaseSpecies(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _read_file(cls, keys: Any, info: ValidationInfo) -> Any:
-        if not isinstance(keys, dict) or not isinstance(keys.get("file"), str | Path):
+    def _complete(cls, keys: Any, info: ValidationInfo) -> Any:
+        if not isinstance(keys, dict):
             return keys
-        path = resolve_file(Path(keys["file"]), info)
-        columns = read_traits(path, {key: cls._adapter(key) for key in cls.TRAITS})
-        if clash := sorted(columns.keys() & keys.keys()):
-            raise ValueError(f"`{clash[0]}` is both a key and a column of {path}; remove one")
-        return keys | columns
+        if isinstance(keys.get("file"), str | Path):
+            path = resolve_file(Path(keys["file"]), info)
+            columns = read_traits(path, {key: cls._adapter(key) for key in cls.TRAITS})
+            if clash := sorted(columns.keys() & keys.keys()):
+                raise ValueError(f"`{clash[0]}` is both a key and a column of {path}; remove one")
+            keys = keys | columns
+        return keys | cls._fitted_defaults(keys)
 
     @classmethod
     def _adapter(cls, trait: str) -> TypeAdapter[Any]:
@@ -58,6 +60,17 @@ class BaseSpecies(Section):
     def list_lengths(self) -> dict[str, int]:
         values = {key: getattr(self, key) for key in ("name", *self.TRAITS)}
         return {key: len(value) for key, value in values.items() if isinstance(value, list)}
+
+    @classmethod
+    def _fitted_defaults(cls, keys: dict[str, Any]) -> dict[str, float]:
+        """A default list of the wrong length for the user's species gives way to its first value."""
+        lists = [x for x in keys.values() if isinstance(x, list | tuple | np.ndarray)]
+        defaults = {key: cls.model_fields[key].default for key in cls.TRAITS if key not in keys}
+        return {
+            key: default[0]
+            for key, default in defaults.items()
+            if lists and isinstance(default, list) and len(default) != len(lists[0])
+        }
 
     @model_validator(mode="after")
     def _check_lists(self) -> Self:

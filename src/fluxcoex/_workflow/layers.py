@@ -23,6 +23,13 @@ def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
     return result
 
 
+def nested(dotted_key: str, value: Any) -> dict[str, Any]:
+    """`a.b` and 1 as {a: {b: 1}}."""
+    for part in reversed(dotted_key.split(".")):
+        value = {part: value}
+    return value
+
+
 def _anchored(value: Any, folder: Path, key: str = "") -> Any:
     """A copy in which keys are text, and paths start from the folder of the file naming them."""
     if isinstance(value, Mapping):

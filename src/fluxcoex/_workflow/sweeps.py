@@ -12,7 +12,7 @@ from fluxcoex._models import check_task
 from fluxcoex._schema import BaseScenario, safe_label
 from fluxcoex._validation import Key, dotted, suggestion, validate_scenario
 from fluxcoex._workflow.config import Config, Experiment, Keys
-from fluxcoex._workflow.layers import Layers, merged
+from fluxcoex._workflow.layers import Layers, merged, nested
 
 MAX_SCENARIOS = 100_000
 _RESERVED = ("scenario", "replicate", "species", "name", "richness", "mean_biomass", "cv")
@@ -52,13 +52,8 @@ def _label(column: str, value: Any) -> Any:
 
 def _levels(column: str, values: Any, origin: Key) -> list[_Level]:
     if isinstance(values, list) and values:
-        levels = []
-        for value in values:
-            keys = value
-            for part in reversed(column.split(".")):
-                keys = {part: keys}
-            name = f"{column}_level" if column in _RESERVED else column
-            levels.append(_Level(name, _label(column, value), keys, origin, listed=True))
+        name = f"{column}_level" if column in _RESERVED else column
+        levels = [_Level(name, _label(column, v), nested(column, v), origin, True) for v in values]
         if len({level.label for level in levels}) < len(levels):
             raise ValueError("a value, or a file's name, is repeated; list each once")
         return levels

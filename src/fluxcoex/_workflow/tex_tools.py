@@ -9,7 +9,7 @@ DEBIAN_PACKAGES = "latexmk texlive-latex-recommended texlive-fonts-recommended l
 def missing_tex_message() -> str | None:
     if all(map(shutil.which, ("latexmk", "pdflatex", "bibtex"))):
         return None
-    if Path("Makefile").is_file() and Path("envs/install-tex.sh").is_file():
+    if Path("Makefile").is_file() and Path("envs/debian-tex.txt").is_file():
         command = "make paper"
     else:
         command = f"sudo apt-get install {DEBIAN_PACKAGES} && snakemake --cores 8"

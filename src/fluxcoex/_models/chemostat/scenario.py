@@ -13,7 +13,7 @@ class Species(BaseSpecies):
     TRAITS = ("max_uptake", "half_saturation", "live_mortality", "dormant_mortality")
 
     max_uptake: PerSpecies[NonNegative] = Field(default=[2.2, 2])
-    """r: the highest growth rate."""
+    """r: the highest growth rate. For other than two species, the default is 2.2."""
     half_saturation: PerSpecies[Positive] = 0.1
     """K: the resource level at which growth is half its highest."""
     live_mortality: PerSpecies[NonNegative] = 0.1

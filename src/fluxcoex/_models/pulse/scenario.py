@@ -32,7 +32,8 @@ class Species(BaseSpecies):
     efficiency: PerSpecies[Positive] = 0.5
     """ε: biomass made from a unit of resource."""
     allocation: PerSpecies[Fraction] = Field(default=[0.5, 0.49, 0.48, 0.47])
-    """α: the share of live biomass that turns dormant at a season's end."""
+    """α: the share of live biomass that turns dormant at a season's end. For other than four
+    species, the default is 0.5."""
     dormant_mortality: PerSpecies[Fraction] = 0.1
     """η: the share of dormant biomass that dies between seasons."""
     live_survival: PerSpecies[Fraction] = 0

@@ -1,0 +1,51 @@
+# Each target does its own set-up: .venv from the pinned requirements, and TeX if it is missing.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+APT := bash envs/apt-install.sh
+
+.PHONY: paper preview test test-cluster lint format benchmark setup tex
+
+paper: setup tex
+	$(BIN)/python -m snakemake --cores $(CORES)
+
+preview: setup tex
+	$(BIN)/python -m snakemake --cores $(CORES) --configfile config.small.yaml
+
+test: setup tex
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadgroup
+
+test-cluster: setup tex
+	bash tests/cluster/run.sh
+
+lint: setup
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+	$(BIN)/python -m snakefmt --check Snakefile workflow
+	$(BIN)/python -m snakemake --lint
+
+format: setup
+	$(BIN)/python -m ruff check --fix .
+	$(BIN)/python -m ruff format .
+	$(BIN)/python -m snakefmt Snakefile workflow
+
+benchmark: setup
+	@Rscript -e 'library(deSolve)' >/dev/null 2>&1 || $(APT) "R with deSolve" r-cran-desolve
+	[ -x .venv/peers/bin/python ] || $(BIN)/python -m venv .venv/peers
+	.venv/peers/bin/python -m pip install --quiet -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks --peers .venv/peers/bin/python
+
+setup: $(READY)
+
+$(READY): envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || $(APT) "Python's venv module" python3-venv
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+tex:
+	@{ command -v latexmk && kpsewhich lmodern.sty booktabs.sty microtype.sty; } >/dev/null 2>&1 \
+		|| $(APT) TeX $$(cat envs/debian-tex.txt)

@@ -1,0 +1,25 @@
+# conda env create -f envs/environment.yaml, then install fluxcoex into it with pip.
+# The versions are those of requirements.txt; a test keeps the two in step.
+name: fluxcoex
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - llvmlite==0.50.0
+      - matplotlib==3.11.2
+      - numba==0.68.1
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==3.1.2
+      - platformdirs==4.15.1
+      - pyarrow==26.0.1
+      - pydantic==2.14.4
+      - PyYAML==6.0.5
+      - scipy==1.17.1
+      - snakemake==9.27.1
+      - snakemake-executor-plugin-slurm==2.8.0
+      - threadpoolctl==3.8.0
+      - tqdm==4.70.2

@@ -1,0 +1,101 @@
+"""A claim's statistic: one number for each replicate, and an interval for their mean."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fluxcoex._audit.derived import DERIVED
+from fluxcoex._audit.schema import Selection, Statistic
+from fluxcoex._errors import InputError
+from fluxcoex._workflow.data import Data
+
+# With about a hundred claims, 95% would make several differ by chance alone.
+CONFIDENCE = 0.99
+
+
+def margin(standard_error: float, degrees_of_freedom: float) -> float:
+    """The half-width of Student's interval."""
+    if not standard_error:
+        return 0.0
+    return float(special.stdtrit(degrees_of_freedom, (1 + CONFIDENCE) / 2) * standard_error)
+
+
+@dataclass(frozen=True)
+class Sample:
+    values: np.ndarray
+    scenarios: frozenset[int] = frozenset()  # those whose rows were used
+
+    @property
+    def n(self) -> int:
+        return len(self.values)
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    @property
+    def sd(self) -> float:
+        return float(self.values.std(ddof=1)) if self.n > 1 else 0.0
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        half = margin(self.sd / np.sqrt(self.n), self.n - 1)
+        return self.mean - half, self.mean + half
+
+
+@cache
+def _table(data: Data, experiment: str, name: str) -> pd.DataFrame:
+    return DERIVED[name](data, experiment) if name in DERIVED else data.table(experiment, name)
+
+
+def _matches(column: pd.Series, wanted: Any) -> pd.Series:
+    if isinstance(wanted, dict):
+        return column.between(wanted.get("from", -np.inf), wanted.get("to", np.inf))
+    return column.isin(wanted if isinstance(wanted, list) else [wanted])
+
+
+def _reduce(kind: str, y: pd.Series, x: pd.Series) -> float:
+    match kind:
+        case "slope":
+            return y.cov(x) / x.var() if x.nunique() > 1 else np.nan
+        case "correlation":
+            return y.corr(x) if x.nunique() > 1 and y.nunique() > 1 else np.nan
+        case "at_max" | "at_min":
+            return x[y.idxmax() if kind == "at_max" else y.idxmin()]
+        case "clumps":  # runs of consecutive whole numbers
+            return 1 + np.count_nonzero(np.diff(np.sort(y)) > 1)
+    return y.agg(kind)
+
+
+def _by_replicate(data: Data, statistic: Statistic, select: Selection) -> tuple[pd.Series, set[int]]:
+    rows = _table(data, statistic.experiment, statistic.table)
+    for column, wanted in select.items():
+        # A column is missing if the config no longer sweeps that key.
+        rows = rows[_matches(rows[column], wanted)] if column in rows else rows[:0]
+    if rows.empty or (statistic.by and statistic.by not in rows):
+        return pd.Series(), set()
+    try:
+        y = rows[statistic.of] if statistic.of in rows else rows.eval(statistic.of)
+    except (NameError, SyntaxError) as error:
+        raise InputError(f"`of: {statistic.of}`: {error}; use {', '.join(rows)}") from None
+    points = pd.DataFrame({"y": y.astype(float), "x": rows[statistic.by] if statistic.by else 0})
+    groups = points[np.isfinite(points["y"])].groupby(rows["replicate"])
+    values = {replicate: _reduce(statistic.reduce, own["y"], own["x"]) for replicate, own in groups}
+    return pd.Series(values, dtype=float), set(rows["scenario"])
+
+
+def measure(data: Data, statistic: Statistic) -> Sample | None:
+    """None if this build holds nothing to compute it from."""
+    if statistic.experiment not in data.experiments:
+        return None
+    values, scenarios = _by_replicate(data, statistic, statistic.select)
+    if (changes := statistic.minus or statistic.over) is not None:
+        other, more = _by_replicate(data, statistic, statistic.select | changes)
+        values, scenarios = values - other if statistic.minus else values / other, scenarios | more
+    found = values.to_numpy(float) * statistic.times
+    found = found[np.isfinite(found)]
+    return Sample(found, frozenset(scenarios)) if len(found) else None

@@ -1,0 +1,83 @@
+"""Figures of the chemostat model."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from fluxcoex._figures import labels, species_lines, style
+from fluxcoex._workflow.data import Data
+
+
+def series(data: Data) -> style.Drawn:
+    tables = [data.table("chemostat_examples", name) for name in ("series", "species", "summary")]
+    mechanisms = style.ordered(tables[0]["mechanism"], labels.MECHANISMS)
+    figure, panels = style.grid(len(mechanisms), 2, 4.8, width_ratios=[3.2, 1])
+    shown = {}
+    for mechanism, (left, right) in zip(mechanisms, panels, strict=True):
+        biomass, species, summary = (rows[rows["mechanism"] == mechanism] for rows in tables)
+        species_lines.lines(left, biomass, "time", "biomass", lw=0.8)
+        left.plot(biomass.groupby("time")["biomass"].sum(), color=style.GREY, lw=0.8, label="Total")
+        title = labels.MECHANISMS.get(mechanism, style.plain(mechanism))
+        left.set(title=title, xlabel="Season", ylabel="Live biomass\n(model units)", ylim=(0, None))
+        shown[f"{mechanism} series"] = biomass[["time", "name", "biomass"]]
+        shown[f"{mechanism} CV"] = species_lines.cv_strips(right, species, summary)
+    style.legend_above(figure, panels[0, 0])
+    return figure, style.tidy(**shown)
+
+
+def _extinctions(panel: Axes, rows: pd.DataFrame) -> None:
+    cells = rows.pivot_table("extinct", "cue.variance", "supply.sd", "sum")
+    top = 2 * rows["replicate"].max()  # the colours stay light enough for black text
+    panel.pcolormesh(cells, cmap="Blues", vmin=0, vmax=top, edgecolors="white", lw=0.5)
+    for (y, x), runs in np.ndenumerate(cells):
+        panel.text(x + 0.5, y + 0.5, f"{runs:.0f}", ha="center", va="center", fontsize=7)
+    panel.set_xticks(np.arange(cells.shape[1]) + 0.5, map(labels.number, cells.columns))
+    panel.set_yticks(np.arange(cells.shape[0]) + 0.5, map(labels.number, cells.index))
+    panel.set(xlabel=labels.SUPPLY_SD, ylabel=labels.CUE)
+    panel.set_title("Runs that lost a species", loc="right")
+
+
+def variability_grid(data: Data) -> style.Drawn:
+    rows = data.table("chemostat_grid")
+    count = len(data.design("chemostat_grid")["species_names"][0])
+    # A CV of rounding error, at a fixed point, makes a ratio meaningless.
+    varying = rows["cv"].where(rows["cv"] > 1e-6)
+    rows = rows.assign(
+        resource_ratio=rows["resource_cv"] / varying,
+        supply_ratio=rows["supply_cv"] / varying,
+        asynchrony=(1 - rows["loreau_phi"]).where(varying.notna()),
+        extinct=(rows["richness"] < count).astype(float),
+    )
+    measures = {
+        "cv": labels.CV,
+        "resource_cv": "CV of the resource",
+        "resource_ratio": "Resource CV / community CV",
+        "supply_ratio": "Supply CV / community CV",
+        "asynchrony": "Asynchrony, 1 − φ",
+    }
+    figure, panels = style.grid(2, 3, 4.4)
+    levels = sorted(rows["cue.variance"].unique())
+    for panel, (measure, label) in zip(panels.flat, measures.items(), strict=False):
+        for index, (level, shade) in enumerate(zip(levels, style.shades(len(levels)), strict=True)):
+            look = style.series_style(index) | {"color": shade, "label": f"{level:g}"}
+            style.spread(panel, rows[rows["cue.variance"] == level], "supply.sd", measure, **look)
+        panel.set(xlabel=labels.SUPPLY_SD, ylabel=label)
+    _extinctions(panels[1, 2], rows)
+    style.legend_above(figure, panels[0, 0], labels.CUE)
+    return figure, rows
+
+
+def mutual_invasion(data: Data) -> style.Drawn:
+    uptake = data.table("chemostat_examples", "uptake").query("mechanism == 'nonlinearity'")
+    rates = data.table("chemostat_invasion", "invasion")
+    mechanisms = style.ordered(rates["mechanism"], labels.MECHANISMS)
+    figure, ((curves, *panels),) = style.grid(1, 1 + len(mechanisms), 2.3)
+    species_lines.lines(curves, uptake[uptake["resource"] <= uptake["resource"].max() / 3], "resource", "uptake")
+    curves.set(xlabel=labels.RESOURCE, ylabel="Growth rate (per season)")
+    curves.legend()
+    for panel, mechanism in zip(panels, mechanisms, strict=True):
+        style.zero_line(panel)
+        species_lines.spreads(panel, rates[rates["mechanism"] == mechanism], "supply.sd", "invasion_rate")
+        panel.set(xlabel=labels.SUPPLY_SD, ylabel="Invasion rate (per season)")
+        panel.set_title(labels.MECHANISMS.get(mechanism, style.plain(mechanism)), loc="right")
+    return figure, style.tidy(uptake=uptake, invasion=rates)

@@ -1,0 +1,29 @@
+"""The factorial of Picoche & Barraquand (2019)."""
+
+from fluxcoex._figures import labels, style
+from fluxcoex._workflow.data import Data
+
+_THETA, _KAPPA = "temperature.theta", "interactions.self_regulation"
+_STORAGE = {"forced": "Storage effect", "mean": "No storage effect"}
+
+
+def factorial(data: Data) -> style.Drawn:
+    summary, species = data.table("factorial"), data.table("factorial", "species")
+    cases = summary.groupby([_KAPPA, "competition"])
+    thetas = list(summary[_THETA].unique())
+    figure, panels = style.grid(2, len(cases), 3.7, sharey="row")
+    for ((kappa, competition), own), (top, bottom) in zip(cases, panels.T, strict=True):
+        for index, theta in enumerate(thetas):
+            runs = own[own[_THETA] == theta]
+            style.strip(top, index, runs["richness"], style.colour(index), 0.3)
+            survival = species[species["scenario"].isin(runs["scenario"])].groupby("optimum")
+            look = {"color": style.colour(index), "ls": "-" if index == 0 else (0, (3, 1))}
+            bottom.plot(survival["present"].mean(), label=labels.theta(theta), **look)
+        top.set_xticks(range(len(thetas)), map(labels.theta, thetas))
+        top.set_title(f"{_STORAGE.get(competition, competition)}\nκ = {kappa:g}")
+        bottom.set_xlabel("Optimum (°C)")
+    panels[0, 0].set(ylabel=labels.RICHNESS, ylim=(-1, None))
+    panels[1, 0].set_ylabel("Share of runs that it survives")
+    panels[1, 0].legend(loc="upper left", handlelength=1.3, borderaxespad=0.1)
+    shares = species.groupby([_KAPPA, "competition", _THETA, "optimum"])["present"].mean()
+    return figure, style.tidy(richness=summary, survival=shares.reset_index(name="share"))

@@ -1,0 +1,48 @@
+"""CV against environmental variance, for pools of different sizes."""
+
+import json
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from fluxcoex._figures import labels, style
+from fluxcoex._workflow.data import Data
+
+
+def _pools(panel: Axes, rows: pd.DataFrame, x: str, y: str, pools: list[str]) -> None:
+    for index, pool in enumerate(pools):
+        name = "Species " + ", ".join(map(str, json.loads(pool)))
+        own = rows[rows["present"] == pool]
+        style.spread(panel, own, x, y, label=name, **style.series_style(index))
+    panel.set(xlabel=labels.BY_COLUMN[x], ylabel=labels.BY_COLUMN[y])
+
+
+def storage(data: Data) -> style.Drawn:
+    rows = data.table("storage_pools")
+    hierarchies = style.ordered(rows["hierarchy"], ["weak", "strong"])
+    correlations = sorted(rows["cue.correlation"].unique())
+    figure, panels = style.grid(len(hierarchies), len(correlations), 4, sharex=True, sharey=True)
+    for hierarchy, row in zip(hierarchies, panels, strict=True):
+        for correlation, panel in zip(correlations, row, strict=True):
+            own = rows[(rows["hierarchy"] == hierarchy) & (rows["cue.correlation"] == correlation)]
+            _pools(panel, own, "cue.variance", "cv", list(rows["present"].unique()))
+            name = style.plain(hierarchy.capitalize())
+            panel.set_title(f"{name}, ρ = {labels.number(round(correlation, 2))}")
+            panel.label_outer()
+    style.legend_above(figure, panels[0, 0])
+    return figure, rows
+
+
+def nonlinearity(data: Data) -> style.Drawn:
+    rows = data.table("nonlinearity_pools")
+    pools = sorted(rows["present"].unique(), key=len)
+    last = max(max(json.loads(pool)) for pool in pools)
+    figure, panels = style.grid(2, 2, 4.3, sharex=True, sharey="row")
+    for first, (top, bottom) in zip((1, last), panels.T, strict=True):
+        entered = [pool for pool in pools if first in json.loads(pool)]
+        _pools(top, rows, "pulse.log_sd", "cv", entered)
+        _pools(bottom, rows, "pulse.log_sd", "richness", entered)
+        top.set(title=f"Species {first} enters first", xlabel="")
+        top.legend()
+        style.whole_numbers(bottom.yaxis)
+    return figure, rows

@@ -1,0 +1,41 @@
+"""Variants of the pulse model that its sources name but do not run."""
+
+from fluxcoex._figures import labels, style
+from fluxcoex._workflow.data import Data
+
+
+def both_mechanisms(data: Data) -> style.Drawn:
+    rows = data.table("pulse_both")
+    measures = {"richness": labels.RICHNESS, "cv": labels.CV, "loreau_phi": "Synchrony φ"}
+    figure, (panels,) = style.grid(1, len(measures), 2.5)
+    for panel, (measure, label) in zip(panels, measures.items(), strict=True):
+        for index, (variance, own) in enumerate(rows.groupby("cue.variance")):
+            look = style.series_style(index)
+            style.spread(panel, own, "pulse.log_sd", measure, label=f"{variance:g}", **look)
+        panel.set(xlabel=labels.PULSE_LOG_SD, ylabel=label)
+    style.whole_numbers(panels[0].yaxis)
+    style.legend_above(figure, panels[0], labels.CUE)
+    return figure, rows
+
+
+def transitions(data: Data) -> style.Drawn:
+    rows = data.table("transitions")
+    returns = style.ordered(rows["returns"], ["neither", "recycling", "carry-over", "both"])
+    measures = {
+        "mean_biomass": "Mean total biomass\n(model units)",
+        "cv": labels.CV,
+        "richness": labels.RICHNESS,
+    }
+    figure, panels = style.grid(len(measures), len(returns), 4.8, sharex=True, sharey="row")
+    for returned, column in zip(returns, panels.T, strict=True):
+        column[0].set_title(style.plain(returned.capitalize()))
+        for panel, (measure, label) in zip(column, measures.items(), strict=True):
+            kinds = rows[rows["returns"] == returned].groupby("transition", sort=False)
+            for index, (kind, own) in enumerate(kinds):
+                look = style.series_style(index)
+                style.spread(panel, own, "cue.variance", measure, label=kind, **look)
+            panel.set(xlabel=labels.CUE, ylabel=label)
+            panel.label_outer()
+    style.whole_numbers(panels[-1, 0].yaxis)
+    style.legend_above(figure, panels[0, 0], "Transition")
+    return figure, rows

@@ -1,0 +1,100 @@
+#!/usr/bin/env bash
+# Builds the small config on a one-node SLURM cluster on loopback, and compares it with a local
+# build. Needs root. It starts its own daemons, stops them, and refuses a machine that has SLURM.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+bin=$root/.venv/bin
+# srun inside a job does not see SLURM_CONF, so the file must be where SLURM looks by default.
+conf=/etc/slurm/slurm.conf
+
+refuse() {
+  echo "test-cluster: $1" >&2
+  exit 1
+}
+
+for existing in "$conf" /etc/slurm-llnl/slurm.conf /usr/local/etc/slurm.conf /run/slurm/conf; do
+  [ ! -e "$existing" ] && [ ! -L "$existing" ] ||
+    refuse "$existing exists, so SLURM is set up here. Run this on a machine without it."
+done
+[ -z "${SLURM_CONF:-}${SLURM_CONF_SERVER:-}${SLURM_JOB_ID:-}" ] ||
+  refuse "SLURM variables are set, so SLURM is in use here. Run this on a machine without it."
+! grep -qsxE 'slurmctld|slurmd|slurmdbd' /proc/[0-9]*/comm ||
+  refuse "a SLURM daemon is running. Run this on a machine without it."
+[ "$(id -u)" -eq 0 ] || refuse "starting SLURM needs root. Run it in a container or a virtual machine."
+command -v slurmctld slurmd sbatch munged | wc -l | grep -qx 4 ||
+  bash "$root/envs/apt-install.sh" SLURM slurmctld slurmd slurm-client munge
+
+work=$(mktemp -d)
+daemons=()
+stop() {
+  if [ -e "$work/wrote-conf" ]; then
+    timeout 10 scancel --user root 2>/dev/null || true
+  fi
+  [ ${#daemons[@]} -eq 0 ] || kill "${daemons[@]}" 2>/dev/null || true
+  wait
+  [ ! -e "$work/wrote-conf" ] || rm -f "$conf"
+  rm -rf "$work"
+}
+trap stop EXIT
+trap 'exit 130' INT TERM
+
+chmod 755 "$work"
+mkdir "$work/state" "$work/spool"
+(umask 077 && head -c 1024 /dev/urandom >"$work/munge.key")
+munged --foreground --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
+  --pid-file "$work/munge.pid" --seed-file "$work/munge.seed" >"$work/munge.log" 2>&1 &
+daemons+=($!)
+
+host=$(hostname -s)
+mkdir -p "$(dirname "$conf")"
+(
+  set -o noclobber
+  cat >"$conf" <<CONF
+ClusterName=fluxcoex-test
+SlurmctldHost=$host(127.0.0.1)
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
+AuthInfo=socket=$work/munge.socket
+SlurmUser=root
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU_Memory
+SlurmdParameters=config_overrides
+SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
+MinJobAge=86400
+ReturnToService=2
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+JobCompType=jobcomp/filetxt
+JobCompLoc=$work/completed.txt
+NodeName=$host NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=4000
+PartitionName=test Nodes=$host Default=YES State=UP
+CONF
+)
+touch "$work/wrote-conf"
+slurmctld -D >"$work/slurmctld.log" 2>&1 &
+daemons+=($!)
+slurmd -D >"$work/slurmd.log" 2>&1 &
+daemons+=($!)
+for _ in $(seq 30); do
+  [ "$(sinfo --noheader --format %t 2>/dev/null)" != idle ] || break
+  sleep 1
+done
+[ "$(sinfo --noheader --format %t)" = idle ] || refuse "the node did not come up: $(tail -n 5 "$work"/*.log)"
+
+"$bin/python" -m fluxcoex init "$work/project"
+cd "$work/project"
+small=(--configfile config.small.yaml)
+"$bin/python" -m snakemake "${small[@]}" --config results=on-cluster \
+  --profile workflow/profiles/slurm --slurm-no-account --slurm-status-command squeue
+"$bin/python" -m snakemake "${small[@]}" --config results=local --cores all --quiet all
+
+submitted=$(grep -c JobState=COMPLETED "$work/completed.txt")
+runs=$(find on-cluster/runs -name '*.npz' | wc -l)
+[ "$submitted" -eq "$runs" ] || refuse "$runs runs, but $submitted jobs went through sbatch"
+diff --recursive on-cluster/tables local/tables
+cmp on-cluster/claims.csv local/claims.csv
+echo "test-cluster: $submitted jobs ran through sbatch, and all $(ls local/tables | wc -l) table files equal a local build's."

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scenarios import APPENDIX, GLEANER, NONLINEARITY
+
+import fluxcoex
+from fluxcoex._models.chemostat.run import ChemostatModel
+from fluxcoex._models.partition import TERMS
+from fluxcoex._models.pulse.run import PulseModel
+from fluxcoex._models.thermal.community import Community
+from fluxcoex._models.thermal.pool import pools
+from fluxcoex._scenario import load_scenario
+
+THERMAL = {
+    "model": "thermal",
+    "years": 120,
+    "average_last_years": 100,
+    "species": {"optimum": [18, 20, 23]},
+}
+PULSE = {"model": "pulse", "seasons": 2000}
+PERENNIAL = PULSE | {"season_days": 20, "species": {"max_uptake": 1, "live_survival": 1, "allocation": [0.5, 0.3]}}
+PARTITIONED = {
+    "thermal": THERMAL,
+    "thermal, niche": THERMAL | {"interactions": {"kind": "niche", "self_regulation": 10}},
+    "storage": PULSE,
+    "perennial": PERENNIAL,
+    "listing": APPENDIX | {"seasons": 2000},
+    "nonlinearity": NONLINEARITY | {"seasons": 2000},
+}
+
+
+@pytest.mark.parametrize("keys", PARTITIONED.values(), ids=PARTITIONED)
+def test_terms_sum_to_the_rate_and_residents_do_not_grow(keys):
+    rates = fluxcoex.invade(keys).invasion
+    total = rates[list(TERMS)].sum(axis=1)
+    assert_allclose(total, rates["invasion_rate"] - rates["resident_rate"], atol=1e-12)
+    assert (rates["resident_rate"].abs() < 2 * rates["resident_rate_se"]).all()
+    assert rates["resident_rate"].abs().max() < 0.02 * rates["invasion_rate"].abs().max()
+    assert (rates["invasion_rate_se"] > 0).all()
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [THERMAL | {"competition": "constant"}, THERMAL | {"competition": "mean"}]
+    + [keys | {"cue": {"variance": 0}, "pulse": {"log_sd": 1}} for keys in (PULSE, PERENNIAL)],
+)
+def test_storage_term_vanishes_without_its_ingredients(keys):
+    rates = fluxcoex.invade(keys).invasion
+    assert rates["storage"].abs().max() < 1e-12 < rates["baseline"].abs().max()
+
+
+def test_each_mechanism_shows_in_its_own_term():
+    assert (fluxcoex.invade(THERMAL).invasion["storage"].iloc[[0, 2]] > 1e-3).all()
+    storage = fluxcoex.invade(PULSE).invasion
+    assert (storage["storage"] > 10 * storage["nonlinearity"].abs()).all()
+    assert fluxcoex.invade(PARTITIONED["nonlinearity"]).invasion["nonlinearity"].iloc[3] > 0.5
+
+
+def test_a_constant_environment_has_only_a_baseline():
+    rates = fluxcoex.invade(PULSE | {"cue": {"variance": 0}, "burn_in": 1500}).invasion
+    assert rates[list(TERMS[1:])].abs().max(axis=None) < 1e-5
+    assert rates["invasion_rate"].gt(0).tolist() == [True, False, False, False]
+
+
+@pytest.mark.parametrize("competition", ["forced", "constant"])
+def test_thermal_rate_is_the_slope_of_a_rare_invader(competition):
+    # With so weak a competition coefficient, residents are 1e15 times the extinction threshold.
+    keys = THERMAL | {"years": 22, "average_last_years": 2, "competition": competition}
+    keys |= {"species": {"optimum": [19, 21]}, "interactions": {"strength": 1e-12}}
+    pool = next(pools(load_scenario(keys)[0], range(1, 2)))
+    community = Community(pool, pool.starting_biomass() * [0, 1])
+    settling, measured = pool.weather().blocks(22)
+    community.advance(settling)
+    community.biomass[0] = 1
+    community.advance(measured)
+    rate = fluxcoex.invade(keys).invasion["invasion_rate"].iloc[0]
+    assert np.log(community.biomass[0]) / 730 == pytest.approx(rate, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("model_class", "keys"),
+    [(PulseModel, PULSE), (PulseModel, PERENNIAL), (PulseModel, APPENDIX), (ChemostatModel, GLEANER)],
+)
+def test_seasonal_rate_is_the_slope_of_a_rare_invader(model_class, keys):
+    keys = keys | {"seasons": 1000, "burn_in": 200}
+    model = model_class(load_scenario(keys)[0])
+    state = model.start(without=1)
+    state.live[1] = state.dormant[1] = 1e-150
+    (seasons,) = model.run(1, state)
+    size = (seasons.live + seasons.dormant)[:, 1]
+    assert size.max() < 1e-9
+    rate = fluxcoex.invade(keys).invasion["invasion_rate"].iloc[1]
+    assert np.log(size[-1] / size[199]) / 800 == pytest.approx(rate, abs=2e-3 if model_class is PulseModel else 1e-9)
+
+
+def test_our_chemostat_pair_is_mutually_invasible_only_with_a_varying_supply():
+    def invades(sd):
+        rates = fluxcoex.invade(GLEANER | {"supply": {"sd": sd}, "seasons": 6000}).invasion
+        return (rates["invasion_rate"] > 2 * rates["invasion_rate_se"]).tolist()
+
+    assert [invades(sd) for sd in (0, 5, 25)] == [[False, True], [True, True], [True, False]]

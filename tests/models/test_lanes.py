@@ -1,0 +1,36 @@
+import platform
+import re
+
+import numba
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from fluxcoex._models.lane_math import clamped_exp
+from fluxcoex._models.simd import LANES, load, store
+
+
+@numba.njit
+def exponentials(values, out):
+    for i in range(0, len(values), LANES):
+        store(out, i, clamped_exp(load(values, i), 700.0))
+
+
+def test_exp_is_accurate_over_its_range():
+    values = np.linspace(-700, 700, 80_000)
+    out = np.empty_like(values)
+    exponentials(values, out)
+    assert_allclose(out, np.exp(values), rtol=3e-10)
+
+
+def test_exp_keeps_a_nan():
+    out = np.zeros(LANES)
+    exponentials(np.full(LANES, np.nan), out)
+    assert np.isnan(out).all()
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
+def test_exp_compiles_to_vector_instructions():
+    exponentials(np.zeros(LANES), np.zeros(LANES))
+    (assembly,) = exponentials.inspect_asm().values()
+    assert re.search(r"(mul|fmadd\d+)pd", assembly) and "psllq" in assembly

@@ -1,0 +1,54 @@
+"""A replicate depends on the seed and its number, and on nothing else."""
+
+import pytest
+from pandas.testing import assert_frame_equal
+
+import fluxcoex
+from fluxcoex._models import task_function
+from fluxcoex._scenario import load_scenario
+
+THERMAL = {"model": "thermal", "years": 45, "average_last_years": 3, "species": {"count": 12}}
+SCENARIOS = {
+    "thermal": THERMAL,
+    "random matrix": THERMAL | {"interactions": {"kind": "random"}, "competition": "shuffled"},
+    "assembly": THERMAL | {"assembly": {"mean_interval_years": 0.3}},
+    "pulse": {"model": "pulse", "seasons": 2100, "pulse": {"log_sd": 1}},
+    "chemostat": {"model": "chemostat", "seasons": 2100, "supply": {"sd": 5}},
+}
+each_scenario = pytest.mark.parametrize("keys", SCENARIOS.values(), ids=SCENARIOS)
+
+
+@each_scenario
+def test_a_replicate_is_the_same_alone_or_in_a_batch(keys):
+    scenario, _ = load_scenario(keys)
+    simulate = task_function(scenario.model, "simulate")
+    batch = simulate(scenario, range(1, 11))["species"]
+    for replicate in (1, 6, 10):
+        alone = simulate(scenario, range(replicate, replicate + 1))["species"]
+        for column in ("mean_biomass", "final_biomass"):
+            assert (alone[column] == batch[column][batch["replicate"] == replicate]).all()
+    assert len(set(batch["final_biomass"].reshape(10, -1).sum(axis=1))) == 10
+
+
+@each_scenario
+def test_cores_and_series_change_nothing(keys):
+    keys = keys | {"replicates": 3}
+    plain, *others = (
+        fluxcoex.simulate(keys, **options) for options in ({"cores": 1}, {"cores": 3}, {"series": True})
+    )
+    for other in others:
+        assert_frame_equal(other.species, plain.species, check_exact=True)
+        assert_frame_equal(other.summary, plain.summary, check_exact=True)
+    series = others[-1].series
+    assert (series.groupby(["replicate", "species"])["time"].diff().dropna() == 1).all()
+    last = series[series["time"] == series["time"].max()]
+    assert last["biomass"].tolist() == plain.species["final_biomass"].tolist()
+
+
+def test_the_seed_matters_and_treatments_share_their_weather():
+    def weather(**keys):
+        result = fluxcoex.simulate(THERMAL | {"record": {"series_years": 1}} | keys)
+        return result.tables["drivers"]["temperature"].tolist()
+
+    assert weather() == weather(competition="shuffled", interactions={"kind": "random"})
+    assert weather() != weather(seed=2)

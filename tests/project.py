@@ -1,0 +1,109 @@
+"""A copy of the real workflow, in a temporary folder."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+from pypdf import PdfReader
+
+import fluxcoex
+from fluxcoex._project import init
+
+ROOT = Path(__file__).parents[1]
+
+# Small experiments of a user's own, with the paper's families switched off.
+CONFIG = {
+    "families": dict.fromkeys(["chemostat", "pulse", "thermal", "invasion"], False),
+    "experiments": {
+        "seeds": {
+            "model": "pulse",
+            "seasons": 40,
+            "burn_in": 10,
+            "replicates": 2,
+            "sweep": {"cue.variance": [1, 2]},
+        },
+        "tank": {"model": "chemostat", "seasons": 4, "burn_in": 1, "drivers": {"file": "drivers.csv"}},
+    },
+}
+DRIVERS = "germination_1,germination_2,supply\n" + "0.2,0.7,10\n" * 4
+
+
+@dataclass
+class Run:
+    code: int
+    output: str
+
+    @property
+    def jobs(self):
+        """How many jobs of each rule ran, or would run."""
+        started = Counter(re.findall(r"^(?:local)?rule ([\w-]+):", self.output, re.M))
+        started.pop("all", None)
+        return started
+
+
+@dataclass
+class Project:
+    folder: Path
+    environment: dict = field(default_factory=dict)
+
+    @classmethod
+    def create(cls, folder, config=None):
+        init(folder)
+        project = cls(folder)
+        if config:
+            project.write("config.yaml", yaml.safe_dump(config))
+            project.write("drivers.csv", DRIVERS)
+        return project
+
+    def __truediv__(self, name):
+        return self.folder / name
+
+    def copy_to(self, folder):
+        shutil.copytree(self.folder, folder)
+        return Project(folder, dict(self.environment))
+
+    def write(self, name, text):
+        (self / name).parent.mkdir(parents=True, exist_ok=True)
+        (self / name).write_text(text, encoding="utf-8")
+
+    def edit(self, name, old, new):
+        text = (self / name).read_text(encoding="utf-8")
+        assert old in text
+        self.write(name, text.replace(old, new, 1))
+
+    def own_source(self):
+        """Run a copy of the package, under src, which a test may edit."""
+        package = Path(fluxcoex.__file__).parent
+        shutil.copytree(package, self / "src/fluxcoex", ignore=shutil.ignore_patterns("__pycache__"))
+        self.environment |= {"PYTHONPATH": str(self / "src"), "FLUXCOEX_CACHE": str(self / "cache")}
+
+    def start(self, *arguments, cores=2, **options):
+        command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
+        options |= {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        return subprocess.Popen(command, cwd=self.folder, env=os.environ | self.environment, **options)
+
+    def attempt(self, *arguments, **options):
+        process = self.start(*arguments, **options)
+        output = process.communicate()[0]
+        return Run(process.returncode, output)
+
+    def build(self, *arguments, **options):
+        run = self.attempt(*arguments, **options)
+        assert run.code == 0, run.output[-4000:]
+        return run
+
+    def outputs(self, results="results"):
+        """The bytes of every table, figure and PDF."""
+        patterns = ("tables/*", "figures/*", "claims.csv", "tex/*.tex", "manuscript.pdf")
+        found = (path for pattern in patterns for path in (self / results).glob(pattern))
+        return {str(path.relative_to(self / results)): path.read_bytes() for path in found}
+
+    def pdf_text(self, results="results"):
+        pages = PdfReader(self / results / "manuscript.pdf").pages
+        return [" ".join(page.extract_text().split()) for page in pages]

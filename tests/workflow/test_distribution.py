@@ -1,0 +1,71 @@
+"""Installing outside the checkout."""
+
+import re
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+
+import pytest
+import yaml
+from project import CONFIG, DRIVERS, ROOT
+
+from fluxcoex._project import PARTS
+from fluxcoex._workflow.tex_tools import DEBIAN_PACKAGES
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+
+
+def run(*command, cwd=None):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_wheel_writes_a_project_that_builds(tmp_path):
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+    venv.create(tmp_path / "env")
+    python = tmp_path / "env/bin/python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", *tmp_path.glob("*.whl"))
+    # A path file lends our dependencies, but not the editable install of this checkout.
+    (site,) = (tmp_path / "env").glob("lib/*/site-packages")
+    (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    assert str(site) in run(python, "-c", "import fluxcoex; print(fluxcoex.__file__)", cwd=tmp_path)
+
+    project = tmp_path / "project"
+    run(tmp_path / "env/bin/fluxcoex", "init", project)
+    assert (project / "config.yaml").read_bytes() == (ROOT / "config.yaml").read_bytes()
+    (project / "drivers.csv").write_text(DRIVERS)
+    tank = CONFIG | {"experiments": {"tank": CONFIG["experiments"]["tank"]}}
+    (project / "mine.yaml").write_text(yaml.safe_dump(tank))
+    run(python, "-m", "snakemake", "--cores", 8, "--configfile", "mine.yaml", cwd=project)
+    assert (project / "results/manuscript.pdf").exists()
+
+
+def test_init_never_overwrites(cli, write, tmp_path):
+    mine = write("config.yaml", "mine")
+    code, message = cli("init", tmp_path)
+    assert code == 2 and "config.yaml" in message
+    assert list(tmp_path.iterdir()) == [mine] and mine.read_text() == "mine"
+
+
+def test_the_wheel_carries_what_init_copies():
+    assert tuple(PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]) == PARTS
+
+
+def test_the_conda_environment_has_the_pinned_dependencies():
+    pins = set((ROOT / "envs/requirements.txt").read_text().splitlines())
+    conda = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1]["pip"]
+    assert set(conda) <= pins
+    needed = {re.match(r"[\w-]+", each)[0] for each in PROJECT["project"]["dependencies"]}
+    assert needed <= {pin.split("==")[0].lower() for pin in conda}
+
+
+def test_the_advice_on_tex_matches_what_make_installs():
+    assert DEBIAN_PACKAGES.split() == (ROOT / "envs/debian-tex.txt").read_text().split()
+
+
+@pytest.mark.parametrize("file", ["CITATION.cff", "src/fluxcoex/__init__.py"])
+def test_versions_agree(file):
+    assert re.search(rf'version_*(:| =) "?{PROJECT["project"]["version"]}\b', (ROOT / file).read_text())

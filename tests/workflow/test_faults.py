@@ -1,0 +1,100 @@
+"""Crashes, full disks and damaged files."""
+
+import os
+import shutil
+import signal
+import sys
+
+import pytest
+
+# Loaded by every Python process of a build. It strikes once, as a run is being put on the disk.
+SABOTAGE = """
+import errno, os, signal, sys
+
+if "simulate" in sys.orig_argv and "fluxcoex._workflow.jobs" in sys.orig_argv:
+    synchronise = os.fsync
+
+    def strike(descriptor):
+        stored = [name for name in os.listdir("results/runs") if name.endswith(".npz")]
+        if len(stored) != 1 or os.path.exists("struck"):
+            return synchronise(descriptor)
+        open("struck", "w").close()
+        os.ftruncate(descriptor, 100)
+        {fault}
+
+    os.fsync = strike
+"""
+FAULTS = {
+    "job killed": "os.kill(os.getpid(), signal.SIGKILL)",
+    "Snakemake killed": "os.killpg(0, signal.SIGKILL)",
+    "disk full": "raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))",
+}
+TABLES = ("table_seeds", "table_tank")
+
+
+def tables(project):
+    return {name: content for name, content in project.outputs().items() if "tables" in name}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_in_mid_write_loses_only_that_run(fault, fresh, original):
+    fresh.write("site/sitecustomize.py", SABOTAGE.format(fault=FAULTS[fault]))
+    fresh.environment["PYTHONPATH"] = str(fresh / "site")
+    # In a session of its own, the build is the only thing that its jobs can kill.
+    struck = fresh.attempt(*TABLES, cores=1, start_new_session=True)
+    assert struck.code == (-signal.SIGKILL if fault == "Snakemake killed" else 1)
+    assert len(list((fresh / "results/runs").glob("*.npz"))) == 1
+    if fault == "disk full":
+        assert "Free some space, then run the same command again" in struck.output
+    if fault == "Snakemake killed":
+        assert "--unlock" in fresh.attempt(*TABLES).output
+        fresh.build("--unlock")
+    assert fresh.build(*TABLES).jobs["simulate"] == 1
+    assert tables(fresh) == tables(original)
+
+
+def test_a_truncated_run_is_never_read(built, original):
+    shutil.rmtree(built / "results/tables")
+    run = next((built / "results/runs").glob("*.npz"))
+    os.truncate(run, run.stat().st_size // 2)
+    failed = built.attempt(*TABLES)
+    assert failed.code and run.name in failed.output and "same command again" in failed.output
+    assert built.build(*TABLES).jobs["simulate"] == 1
+    assert tables(built) == tables(original)
+
+
+def test_one_failed_experiment_does_not_stop_the_others(fresh):
+    runaway = "{model: pulse, species: {efficiency: 50, recycling: 1, live_survival: 1}}"
+    run = fresh.attempt("--config", f"experiments={{a_runaway: {runaway}}}", cores=1)
+    assert run.code and "experiment a_runaway: replicate 1 failed in season" in run.output
+    assert "Traceback" not in run.output
+    assert {path.stem for path in (fresh / "results/figures").glob("*.pdf")} == {"seeds", "tank"}
+
+
+@pytest.mark.parametrize(
+    ("text", "phrases"),
+    [
+        (r"\nosuchmacro", ["! Undefined control sequence", "nosuchmacro", "sections/discussion.tex"]),
+        (r"\ours{no-such-number}", ["! ", "no-such-number"]),
+        (r"\ref{nowhere} \citep{nobody}", ["Reference `nowhere'", "Citation `nobody'"]),
+    ],
+)
+def test_a_mistake_in_the_text_fails_the_build(text, phrases, built):
+    before = built.outputs()["manuscript.pdf"]
+    with (built / "manuscript/sections/discussion.tex").open("a") as section:
+        section.write(text)
+    run = built.attempt()
+    assert run.code and all(phrase in run.output for phrase in phrases), run.output
+    assert built.outputs()["manuscript.pdf"] == before
+
+
+def test_without_tex_the_figures_are_made_and_the_command_is_named(built):
+    shutil.rmtree(built / "results/figures")
+    (built / "results/manuscript.pdf").unlink()
+    (built / "bin").mkdir()
+    for tool in ("bash", "sh", "tee"):
+        (built / "bin" / tool).symlink_to(shutil.which(tool))
+    built.environment["PATH"] = os.pathsep.join([str(built / "bin"), os.path.dirname(sys.executable)])
+    run = built.build()
+    assert (built / "results/figures/seeds.pdf").exists()
+    assert "apt-get install latexmk" in run.output.splitlines()[-1]

@@ -1,0 +1,72 @@
+"""The whole paper in miniature, built once."""
+
+import json
+import subprocess
+import tarfile
+
+import pandas as pd
+import pytest
+import yaml
+from project import ROOT, Project
+
+pytestmark = pytest.mark.xdist_group("paper")
+SMALL, RESULTS = ("--configfile", "config.small.yaml"), "results/small"
+CONFIG = yaml.safe_load((ROOT / "config.yaml").read_text())
+
+
+@pytest.fixture(scope="module")
+def paper(tmp_path_factory):
+    project = Project.create(tmp_path_factory.mktemp("paper"))
+    project.first_build = project.build(*SMALL)
+    return project
+
+
+def test_every_figure_is_drawn_and_placed(paper):
+    for name in CONFIG["figures"]:
+        assert not pd.read_csv(paper / RESULTS / "figures" / f"{name}.csv", low_memory=False).empty
+    read = (paper / RESULTS / "tex/build/main.fls").read_text()
+    assert all(f"figures/{name}.pdf" in read for name in CONFIG["figures"])
+    assert "Further experiments" not in " ".join(paper.pdf_text(RESULTS))
+
+
+def test_the_preview_says_so_and_tests_no_thermal_claim(paper):
+    assert "preview" in paper.pdf_text(RESULTS)[0].lower()
+    assert "this preview overturns" in paper.first_build.output
+    claims = pd.read_csv(paper / RESULTS / "claims.csv")
+    assert len(claims) >= 40
+    assert claims["verdict"].str.startswith("not tested").all()
+
+
+def test_provenance_holds_the_resolved_config(paper):
+    record = json.loads((paper / RESULTS / "provenance.json").read_text())
+    assert record["experiments"].keys() == CONFIG["experiments"].keys()
+    sweep = record["experiments"]["theta_sweep"]
+    assert sweep["seeds"] == [1] and sweep["scenarios"][0]["years"] == 60
+    assert "numba" in record["versions"] and len(record["code_digests"]) == 6
+
+
+def test_the_arxiv_tarball_compiles_alone(paper, tmp_path):
+    assert paper.build("arxiv", *SMALL).jobs == {"arxiv": 1}
+    with tarfile.open(paper / RESULTS / "arxiv.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    for _ in range(2):  # arXiv runs pdflatex, and not BibTeX
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "main.tex"]
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert "undefined" not in (tmp_path / "main.log").read_text(errors="replace")
+
+
+def test_the_html_report_has_captions(paper):
+    paper.build("--report", "report.html", *SMALL)
+    assert CONFIG["figures"]["theta_sweep"]["title"] in (paper / "report.html").read_text()
+
+
+@pytest.mark.parametrize("off", [("thermal", "chemostat"), ("pulse", "invasion")], ids="+".join)
+def test_switching_families_off_leaves_a_coherent_paper(off, paper, tmp_path):
+    project = paper.copy_to(tmp_path / "fewer")
+    families = ", ".join(f"{name}: false" for name in off)
+    run = project.build(*SMALL, "--config", f"families={{{families}}}")
+    assert run.jobs.keys() == {"audit", "typeset", "provenance"}
+    text = " ".join(project.pdf_text(RESULTS))
+    assert ("Removing and returning" in text) == ("thermal" not in off)
+    assert ("Variability against richness" in text) == ("pulse" not in off)
+    assert "??" not in text
