@@ -77,7 +77,7 @@ experiments:
       mechanism:
         nonlinearity: {base: chemostat_nonlinearity}
         both: {base: chemostat_both}
-      supply.sd: [0, 2.5, 5, 7.5, 10, 15, 25]
+      supply.sd: [0, 2.5, 4, 5, 6, 7.5, 10, 15, 25]
 
   # ---- pulse: Tredennick, Adler & Adler (2016, 2017) ----
   pulse_examples:
@@ -99,14 +99,21 @@ experiments:
     replicates: 10
     sweep: &pulse_gradient
       pulse.log_sd: [0, 0.2, 0.4, 0.55, 0.7, 0.85, 1, 1.2, 1.4]
+  shifted_pulses: # one step along the grid of the authors' stored runs; see the audit
+    family: pulse
+    base: nonlinearity
+    replicates: 10
+    sweep:
+      pulse.log_sd: [0.02, 0.22, 0.42, 0.72]
   storage_local:
     family: pulse
     model: pulse
     replicates: 10
     cue: &strong_cue {variance: 4, correlation: -0.333333333333}
     sweep: &subsets
-      present: [[1], [2], [3], [4], [1, 2], [1, 3], [1, 4], [2, 3], [2, 4], [3, 4],
-                [1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4], [1, 2, 3, 4]]
+      starting_species:
+        [[1], [2], [3], [4], [1, 2], [1, 3], [1, 4], [2, 3], [2, 4], [3, 4],
+         [1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4], [1, 2, 3, 4]]
   nonlinearity_local:
     family: pulse
     base: nonlinearity
@@ -146,7 +153,7 @@ experiments:
     model: pulse
     replicates: 3
     sweep:
-      present: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4]]
+      starting_species: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4]]
       cue.variance: [0.1, 0.5, 1, 2, 4, 7, 10]
       cue.correlation: [-0.333333333333, 0, 0.5]
       hierarchy:
@@ -158,7 +165,7 @@ experiments:
     replicates: 5
     sweep:
       <<: *pulse_gradient
-      present: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4], [2, 3, 4], [3, 4], [4]]
+      starting_species: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4], [2, 3, 4], [3, 4], [4]]
   pulse_both:
     family: pulse
     base: nonlinearity
@@ -410,6 +417,9 @@ figures:
     experiments:
       [storage_regional, nonlinearity_regional,
        draft_storage_regional, draft_nonlinearity_regional]
+  shifted_pulses:
+    title: Relative nonlinearity, one step along the grid of pulse variability
+    experiments: [shifted_pulses]
   storage_pools:
     title: CV against cue variance for pools of one to four species
     draw: pulse_pools.storage

@@ -93,6 +93,7 @@ claims:
       {experiment: chemostat_grid, of: resource_cv / cv, reduce: slope, by: supply.sd,
        select: {cue.variance: 10}}
     criterion: {below: 0}
+    prose: differs
   chemostat-ratio-low:
     source: *chemostat_2014
     where: §2.1
@@ -253,28 +254,28 @@ claims:
     where: Local
     statement: Storage effect, species 1, 2, 3, 4. CV
     given: *storage_local
-    statistic: {experiment: storage_local, select: {present: "[1, 2, 3, 4]"}, of: cv}
+    statistic: {experiment: storage_local, select: {starting_species: "[1, 2, 3, 4]"}, of: cv}
     criterion: {value: "0.068"}
   storage-three-species:
     source: *stored_2017
     where: Local
     statement: Storage effect, species 1, 2, 3. CV
     given: *storage_local
-    statistic: {experiment: storage_local, select: {present: "[1, 2, 3]"}, of: cv}
+    statistic: {experiment: storage_local, select: {starting_species: "[1, 2, 3]"}, of: cv}
     criterion: {value: "0.108"}
   storage-two-species:
     source: *stored_2017
     where: Local
     statement: Storage effect, species 1, 2. CV
     given: *storage_local
-    statistic: {experiment: storage_local, select: {present: "[1, 2]"}, of: cv}
+    statistic: {experiment: storage_local, select: {starting_species: "[1, 2]"}, of: cv}
     criterion: {value: "0.163"}
   storage-one-species:
     source: *stored_2017
     where: Local
     statement: Storage effect, species 1. CV
     given: *storage_local
-    statistic: {experiment: storage_local, select: {present: "[1]"}, of: cv}
+    statistic: {experiment: storage_local, select: {starting_species: "[1]"}, of: cv}
     criterion: {value: "0.267"}
   nonlinearity-constant-cv:
     source: *stored_2017
@@ -283,6 +284,7 @@ claims:
     given: *nonlinearity
     statistic: {experiment: nonlinearity_regional, select: {pulse.log_sd: 0}, of: cv}
     criterion: {value: "0.012"}
+    prose: differs
   nonlinearity-low-richness:
     source: *stored_2017
     where: Regional
@@ -297,6 +299,7 @@ claims:
     given: *nonlinearity
     statistic: {experiment: nonlinearity_regional, select: {pulse.log_sd: 0.2}, of: cv}
     criterion: {value: "0.139"}
+    prose: differs
   nonlinearity-mid-richness:
     source: *stored_2017
     where: Regional
@@ -344,29 +347,30 @@ claims:
     where: Local
     statement: Nonlinearity, species 1, 2, 3, 4. CV
     given: *nonlinearity_local
-    statistic: {experiment: nonlinearity_local, select: {present: "[1, 2, 3, 4]"}, of: cv}
+    statistic: {experiment: nonlinearity_local, select: {starting_species: "[1, 2, 3, 4]"}, of: cv}
     criterion: {value: "0.656"}
   nonlinearity-first-species:
     source: *stored_2017
     where: Local
     statement: Nonlinearity, species 1. CV
     given: *nonlinearity_local
-    statistic: {experiment: nonlinearity_local, select: {present: "[1]"}, of: cv}
+    statistic: {experiment: nonlinearity_local, select: {starting_species: "[1]"}, of: cv}
     criterion: {value: "0.669"}
   nonlinearity-last-species:
     source: *stored_2017
     where: Local
     statement: Nonlinearity, species 4. CV
     given: *nonlinearity_local
-    statistic: {experiment: nonlinearity_local, select: {present: "[4]"}, of: cv}
+    statistic: {experiment: nonlinearity_local, select: {starting_species: "[4]"}, of: cv}
     criterion: {value: "1.394"}
   nonlinearity-last-mean:
     source: *stored_2017
     where: Local
     statement: Nonlinearity, species 4. Mean biomass
     given: *nonlinearity_local
-    statistic: {experiment: nonlinearity_local, select: {present: "[4]"}, of: mean_biomass}
+    statistic: {experiment: nonlinearity_local, select: {starting_species: "[4]"}, of: mean_biomass}
     criterion: {value: "9.95"}
+    prose: differs
 
   # ---- thermal ----
   fittest-species:
@@ -464,11 +468,11 @@ claims:
   removal-reach:
     source: *notes
     where: §3.1.4
-    statement: Removal affects species over 1 °C away (largest change, kg/area)
+    statement: Removal changes some species over 1 °C away by more than 1 kg/area (log10 of largest change)
     given: {removal: {}}
     statistic:
       {experiment: removal, table: removal_effects, select: {phase: absent, distance: {from: 1}},
-       of: abs(change), reduce: max}
+       of: log10(abs(change)), reduce: max}
     criterion: {above: 0}
   noise-unsettled:
     source: *notes
@@ -585,6 +589,7 @@ claims:
     statistic:
       {experiment: competition_forms, table: species, select: *forced_10, of: mean_biomass, reduce: max}
     criterion: {between: ["2", "10"]}
+    prose: differs
   regulated-zeta:
     source: *notes
     where: §5.2
@@ -600,6 +605,7 @@ claims:
     given: *kappa_10
     statistic: {experiment: regulated_convergence, table: yearly, of: cv, reduce: median}
     criterion: {value: "0.5"}
+    prose: differs
   four-richness:
     source: *notes
     where: §5.2
@@ -657,6 +663,7 @@ claims:
       {experiment: factorial, table: species, select: *mean_cell,
        of: mean_biomass, reduce: at_max, by: species}
     criterion: {between: ["1", "1"], hits: 9, runs: 10}
+    prose: differs
   unforced-richness:
     source: *notes
     where: Fig. 15
@@ -700,6 +707,7 @@ claims:
     statement: Storage effect, κ = 1, θ = 0. Richness
     statistic: {experiment: factorial, select: *default_cell, of: richness}
     criterion: {value: "14.8", sd: 2.4, runs: 100}
+    prose: differs
   seasonal-richness:
     source: *paper_2019
     where: Factorial
@@ -721,3 +729,362 @@ claims:
       {experiment: factorial, of: richness,
        select: {<<: *mean_cell, interactions.self_regulation: 10, temperature.theta: 1.3}}
     criterion: {value: "13.3", sd: 0.6, runs: 100}
+
+findings:
+  chemostat-compensates:
+    statement: Under the storage effect the two populations nearly cancel (φ)
+    statistic: {experiment: chemostat_examples, select: {mechanism: storage}, of: loreau_phi}
+    criterion: {below: 0.1}
+  chemostat-synchronous:
+    statement: Under nonlinearity they move together more (φ, less that of the storage effect)
+    statistic:
+      {experiment: chemostat_examples, of: loreau_phi,
+       select: {mechanism: nonlinearity}, minus: {mechanism: storage}}
+    criterion: {above: 0}
+  chemostat-window:
+    statement: A very variable supply excludes a species again (lower invasion rate)
+    statistic:
+      {experiment: chemostat_invasion, table: strength, of: strength,
+       select: {mechanism: nonlinearity, supply.sd: 25}}
+    criterion: {below: 0}
+  chemostat-both:
+    statement: With a varying cue too, the pair coexists at a constant supply
+    statistic:
+      {experiment: chemostat_invasion, table: strength, of: strength, select: {mechanism: both, supply.sd: 0}}
+    criterion: {above: 0}
+  chemostat-losses:
+    statement: With a constant cue every run loses a species (highest richness)
+    statistic: {experiment: chemostat_grid, select: {cue.variance: 0}, of: richness, reduce: max}
+    criterion: {between: ["1", "1"], precision: 0}
+  chemostat-keeps:
+    statement: With a varying cue none does (lowest richness)
+    statistic: {experiment: chemostat_grid, select: {cue.variance: {from: 0.5}}, of: richness, reduce: min}
+    criterion: {between: ["2", "2"], precision: 0}
+  chemostat-supply-ratio:
+    statement: Supply CV over community CV also rises at high cue variance
+    statistic: {<<: *ratio_slope, of: supply_cv / cv}
+    criterion: {above: 0}
+  storage-richness:
+    statement: Richness rises with cue variance
+    statistic: {experiment: storage_regional, of: richness, reduce: slope, by: cue.variance}
+    criterion: {above: 0}
+  nonlinearity-richness:
+    statement: Richness rises with pulse variability
+    statistic: {experiment: nonlinearity_regional, of: richness, reduce: slope, by: pulse.log_sd}
+    criterion: {above: 0}
+  pools-buffer:
+    statement: Four species vary less than one (ratio of CVs)
+    statistic:
+      {experiment: storage_pools, of: cv,
+       select: {starting_species: "[1, 2, 3, 4]"}, over: {starting_species: "[1]"}}
+    criterion: {below: 1}
+  pools-correlation:
+    statement: Correlated cues weaken the buffering (slope of CV)
+    statistic:
+      {experiment: storage_pools, of: cv, reduce: slope, by: cue.correlation,
+       select: {starting_species: "[1, 2, 3, 4]"}}
+    criterion: {above: 0}
+  pools-hierarchy:
+    statement: So does a strong hierarchy (difference in CV)
+    statistic:
+      {experiment: storage_pools, of: cv,
+       select: {starting_species: "[1, 2, 3, 4]", hierarchy: strong}, minus: {hierarchy: weak}}
+    criterion: {above: 0}
+  entry-first:
+    statement: Adding three species to species 1 changes CV by under 2% (ratio)
+    statistic:
+      {experiment: nonlinearity_local, of: cv,
+       select: {starting_species: "[1, 2, 3, 4]"}, over: {starting_species: "[1]"}}
+    criterion: {between: ["0.98", "1.02"]}
+  entry-last:
+    statement: Adding them to species 4 lowers it (ratio)
+    statistic:
+      {experiment: nonlinearity_local, of: cv,
+       select: {starting_species: "[1, 2, 3, 4]"}, over: {starting_species: "[4]"}}
+    criterion: {below: 1}
+  both-richer:
+    statement: A varying cue adds species to those of nonlinearity
+    statistic: {experiment: pulse_both, of: richness, select: {cue.variance: 4}, minus: {cue.variance: 0}}
+    criterion: {above: 0}
+  both-more-variable:
+    statement: And it adds variability
+    statistic: {experiment: pulse_both, of: cv, select: {cue.variance: 4}, minus: {cue.variance: 0}}
+    criterion: {above: 0}
+  appendix-inflates:
+    statement: The appendix transition inflates biomass (ratio)
+    statistic:
+      {experiment: transitions, of: mean_biomass,
+       select: {transition: appendix, returns: neither}, over: {transition: conserving}}
+    criterion: {above: 1}
+  listing-inflates:
+    statement: The listing transition inflates biomass (ratio)
+    statistic:
+      {experiment: transitions, of: mean_biomass,
+       select: {transition: listing, returns: neither}, over: {transition: conserving}}
+    criterion: {above: 1}
+  listing-cv:
+    statement: The listing transition inflates CV (ratio)
+    statistic:
+      {experiment: transitions, of: cv, select: {transition: listing, returns: neither}, over: {transition: conserving}}
+    criterion: {above: 1}
+  returns-raise:
+    statement: Recycling and carry-over raise biomass (ratio)
+    statistic:
+      {experiment: transitions, of: mean_biomass, select: {transition: conserving, returns: both}, over: {returns: neither}}
+    criterion: {above: 1}
+  shifted-constant:
+    statement: Log SD 0.02 gives the CV stored for 0
+    statistic: {experiment: shifted_pulses, select: {pulse.log_sd: 0.02}, of: cv}
+    criterion: {value: "0.012"}
+  shifted-low:
+    statement: Log SD 0.22 gives the CV stored for 0.2
+    statistic: {experiment: shifted_pulses, select: {pulse.log_sd: 0.22}, of: cv}
+    criterion: {value: "0.139"}
+  shifted-mid:
+    statement: Log SD 0.42 gives the CV stored for 0.4
+    statistic: {experiment: shifted_pulses, select: {pulse.log_sd: 0.42}, of: cv}
+    criterion: {value: "0.272"}
+  shifted-high:
+    statement: Log SD 0.72 gives the CV stored for 0.7
+    statistic: {experiment: shifted_pulses, select: {pulse.log_sd: 0.72}, of: cv}
+    criterion: {value: "0.497"}
+  theta-rise:
+    statement: Richness is higher at θ = 1 than under white noise
+    statistic:
+      {experiment: theta_sweep, of: richness, select: {temperature.theta: 1}, minus: {temperature.theta: 0}}
+    criterion: {above: 0}
+  theta-fall:
+    statement: And lower at θ = 1.3
+    statistic:
+      {experiment: theta_sweep, of: richness, select: {temperature.theta: 1.3}, minus: {temperature.theta: 0}}
+    criterion: {below: 0}
+  theta-spreads:
+    statement: Survivors' optima spread outward with θ (coldest at 1.3, less that at 0)
+    statistic:
+      {experiment: theta_sweep, table: species, of: optimum, reduce: min,
+       select: {present: true, temperature.theta: 1.3}, minus: {temperature.theta: 0}}
+    criterion: {below: 0}
+  noise-losing:
+    statement: Under white noise, species are still lost in the last third of a long run
+    statistic: {experiment: convergence, table: late_losses, select: {temperature.theta: 0}, of: lost}
+    criterion: {above: 0}
+  regulated-settled:
+    statement: With κ = 10 none is
+    statistic: {experiment: regulated_convergence, table: late_losses, of: lost}
+    criterion: {between: ["0", "0"], precision: 0}
+  random-keeps:
+    statement: A random matrix keeps most species
+    statistic: {experiment: competition_forms, select: {competition: forced, matrix: random}, of: richness}
+    criterion: {above: 50}
+  shuffled-one:
+    statement: Shuffled competition leaves one species at κ = 1
+    statistic: {experiment: competition_forms, select: {competition: shuffled, matrix: κ = 1}, of: richness}
+    criterion: {value: "1"}
+  shuffled-poorest:
+    statement: At κ = 10 it keeps fewer than constant competition
+    statistic:
+      {experiment: competition_forms, of: richness, select: {competition: shuffled, matrix: κ = 10}, minus: {competition: constant}}
+    criterion: {below: 0}
+  forced-steadier:
+    statement: Forced competition steadies the total (CV over that under mean competition)
+    statistic:
+      {experiment: competition_forms, of: cv, select: {competition: forced}, over: {competition: mean}}
+    criterion: {below: 1}
+  limit-one:
+    statement: Without a storage effect one species is left, in noise or season
+    statistic: {experiment: limit_cases, select: {competition: constant}, of: richness, reduce: max}
+    criterion: {value: "1"}
+  factorial-all:
+    statement: Storage effect and self-regulation together keep all species
+    statistic:
+      {experiment: factorial, of: richness, reduce: min,
+       select: {competition: forced, interactions.self_regulation: 10}}
+    criterion: {value: "60"}
+  factorial-one:
+    statement: With neither, one is left
+    statistic:
+      {experiment: factorial, of: richness, reduce: max,
+       select: {competition: mean, interactions.self_regulation: 1}}
+    criterion: {value: "1"}
+  memory-rise:
+    statement: Moderate autocorrelation raises richness
+    statistic:
+      {experiment: autocorrelation, of: richness, 
+       select: {temperature.autocorrelation: 0.8}, minus: {temperature.autocorrelation: 0}}
+    criterion: {above: 0}
+  memory-fall:
+    statement: Strong autocorrelation lowers it
+    statistic:
+      {experiment: autocorrelation, of: richness, 
+       select: {temperature.autocorrelation: 0.97}, minus: {temperature.autocorrelation: 0}}
+    criterion: {below: 0}
+  pool-packs:
+    statement: A larger pool leaves more species (slope)
+    statistic:
+      {experiment: larger_pools, of: richness, reduce: slope, by: species.count,
+       select: {species.niche_area: 1258.925}}
+    criterion: {above: 0}
+  narrow-fewer:
+    statement: Narrower niches leave fewer
+    statistic:
+      {experiment: larger_pools, of: richness,
+       select: {species.niche_area: 629.463}, minus: {species.niche_area: 1258.925}}
+    criterion: {below: 0}
+  uneven-fewer:
+    statement: Niche areas that differ by 1% leave under half as many (ratio)
+    statistic:
+      {experiment: uneven_niches, of: richness,
+       select: {species.niche_area_spread: 0.01}, over: {species.niche_area_spread: 0}}
+    criterion: {below: 0.5}
+  removal-local:
+    statement: The response to a removal fades with distance (slope)
+    statistic:
+      {experiment: removal, table: removal_effects, of: abs(change), reduce: correlation, by: distance,
+       select: {phase: absent, distance: {from: 0.01}}}
+    criterion: {below: 0}
+  solver-gain:
+    statement: The original solver leaves more species on the same weather
+    statistic: {experiment: solvers, of: richness, select: {run: original}, minus: {run: accurate}}
+    criterion: {above: 0}
+  solver-published:
+    statement: It gives the published richness
+    statistic: {experiment: solvers, of: richness, select: {run: original}}
+    criterion: {value: "14.8", sd: 2.4, runs: 100}
+  solver-tightened:
+    statement: Tightened, it agrees with ours to within a species
+    statistic:
+      {experiment: solvers, of: richness, select: {run: "original, tightened"}, minus: {run: accurate}}
+    criterion: {between: ["-0.5", "0.5"], precision: 0}
+  twice-weighted:
+    statement: With the mean rate applied twice, species 1 wins as often as in the notes
+    statistic:
+      {experiment: repeated_weighting, table: species, select: {mean_exponent: 2},
+       of: mean_biomass, reduce: at_max, by: species}
+    criterion: {between: ["1", "1"], hits: 9, runs: 10}
+  thrice-weighted:
+    statement: And three times
+    statistic:
+      {experiment: repeated_weighting, table: species, select: {mean_exponent: 3},
+       of: mean_biomass, reduce: at_max, by: species}
+    criterion: {between: ["1", "1"], hits: 9, runs: 10}
+  regulated-solver:
+    statement: At κ = 10 the original solver gives the same highest mean, within 1% (ratio)
+    statistic:
+      {experiment: regulated_solvers, table: species, of: mean_biomass, reduce: max,
+       select: {run: original}, over: {run: accurate}}
+    criterion: {between: ["0.99", "1.01"]}
+  regulated-average:
+    statement: At κ = 10 even the average species exceeds 10
+    statistic: {experiment: competition_forms, table: species, select: *forced_10, of: mean_biomass}
+    criterion: {above: 10}
+  storage-offsets:
+    statement: Across the pool, the storage term opposes the baseline (correlation)
+    statistic:
+      {experiment: theta_invasion, table: yearly_invasion, select: {temperature.theta: 0},
+       of: storage, reduce: correlation, by: baseline}
+    criterion: {below: -0.9}
+  storage-no-peak:
+    statement: The mean storage term is no larger at θ = 1 than at 0 (ratio)
+    statistic:
+      {experiment: theta_invasion, table: invasion_runs, of: storage,
+       select: {temperature.theta: 1}, over: {temperature.theta: 0}}
+    criterion: {below: 1}
+  neutral-tracks:
+    statement: Richness follows the number of nearly neutral species (correlation)
+    statistic:
+      {experiment: theta_invasion, table: invasion_runs, of: richness, reduce: correlation, by: near_neutral}
+    criterion: {above: 0}
+  present-declining:
+    statement: Some species that are present have negative rates (share, θ up to 1)
+    statistic:
+      {experiment: theta_invasion, table: yearly_invasion, of: invasion_rate < 0,
+       select: {present: true, temperature.theta: {to: 1}}}
+    criterion: {above: 0}
+  season-firm:
+    statement: Under a pure season every survivor invades (lowest rate)
+    statistic:
+      {experiment: theta_invasion, table: yearly_invasion, of: invasion_rate, reduce: min,
+       select: {present: true, temperature.theta: 1.41421}}
+    criterion: {above: 0}
+  rates-predict:
+    statement: Species that last had positive rates more often than those that are lost
+    statistic:
+      {experiment: theta_invasion, table: fates, of: invasion_rate > 0,
+       select: {lasts: true, temperature.theta: {to: 1}}, minus: {lasts: false}}
+    criterion: {above: 0}
+  cue-storage:
+    statement: The storage term grows with cue variance (slope)
+    statistic: {experiment: cue_invasion, table: invasion, of: storage, reduce: slope, by: cue.variance}
+    criterion: {above: 0}
+  cue-rescues:
+    statement: At variance 3 it outweighs species 4's deficit (storage plus baseline)
+    statistic:
+      {experiment: cue_invasion, table: invasion, select: {cue.variance: 3, species: 4}, of: storage + baseline}
+    criterion: {above: 0}
+  pulse-rescues:
+    statement: At log SD 1.2 nonlinearity outweighs species 4's deficit
+    statistic:
+      {experiment: pulse_invasion, table: invasion, of: nonlinearity + baseline,
+       select: {pulse.log_sd: 1.2, species: 4}}
+    criterion: {above: 0}
+  pulse-costs:
+    statement: And it costs species 1
+    statistic:
+      {experiment: pulse_invasion, table: invasion, select: {pulse.log_sd: 1.2, species: 1}, of: nonlinearity}
+    criterion: {below: 0}
+  strength-cue:
+    statement: Along the cue gradient, CV rises with the strength of coexistence
+    statistic: {experiment: cue_invasion, table: strength, of: cv, reduce: correlation, by: strength}
+    criterion: {above: 0}
+  strength-pulse:
+    statement: Along the pulse gradient, CV rises with the strength of coexistence
+    statistic: {experiment: pulse_invasion, table: strength, of: cv, reduce: correlation, by: strength}
+    criterion: {above: 0}
+  strength-correlation:
+    statement: Along the correlation gradient, CV falls with the strength of coexistence
+    statistic:
+      {experiment: correlation_invasion, table: strength, of: cv, reduce: correlation, by: strength}
+    criterion: {below: 0}
+  draft-counted:
+    statement: With a constant cue the draft set still counts more than one species
+    statistic: {experiment: draft_invasion, select: {cue.variance: 0}, of: richness}
+    criterion: {above: 1}
+  draft-one-invades:
+    statement: Yet only one can invade
+    statistic:
+      {experiment: draft_invasion, table: invasion, select: {cue.variance: 0}, of: invasion_rate > 0, reduce: sum}
+    criterion: {value: "1"}
+  draft-reversed:
+    statement: It is species 4
+    statistic:
+      {experiment: draft_invasion, table: invasion, select: {cue.variance: 0},
+       of: invasion_rate, reduce: at_max, by: species}
+    criterion: {value: "4"}
+
+numbers:
+  chemostat-population-cv:
+    {experiment: chemostat_examples, table: species, select: {mechanism: storage}, of: cv}
+  chemostat-community-cv:
+    {experiment: chemostat_examples, select: {mechanism: storage}, of: cv}
+  noise-richness:
+    {experiment: theta_sweep, of: richness, select: {temperature.theta: 0}}
+  mixed-richness:
+    {experiment: theta_sweep, of: richness, select: {temperature.theta: 1}}
+  long-richness:
+    {experiment: convergence, select: {temperature.theta: 0}, of: richness}
+  shuffled-regulated:
+    {experiment: competition_forms, select: {competition: shuffled, matrix: κ = 10}, of: richness}
+  uneven-richness:
+    {experiment: uneven_niches, select: {species.niche_area_spread: 0.01}, of: richness}
+  once-weighted:
+    {experiment: factorial, table: species, select: *mean_cell, of: mean_biomass, reduce: at_max, by: species}
+  neutral-noise:
+    {experiment: theta_invasion, table: invasion_runs, select: {temperature.theta: 0}, of: near_neutral}
+  neutral-mixed:
+    {experiment: theta_invasion, table: invasion_runs, select: {temperature.theta: 1}, of: near_neutral}
+  neutral-season:
+    {experiment: theta_invasion, table: invasion_runs, select: {temperature.theta: 1.3}, of: near_neutral}
+  lasting-positive:
+    {experiment: theta_invasion, table: fates, of: invasion_rate > 0, select: {lasts: true, temperature.theta: {to: 1}}}
+  lost-positive:
+    {experiment: theta_invasion, table: fates, of: invasion_rate > 0, select: {lasts: false, temperature.theta: {to: 1}}}

@@ -43,7 +43,7 @@ MISTAKES = [
     (PULSE + "cue: {correlation: -0.5}", ["cue.correlation", "-1/3"]),
     (PULSE + "pulse: {mean: 20, log_sd: 1}", ["`log_sd` has no effect beside `mean`"]),
     (PULSE + "pulse: {log_mean: 9}", ["max: null"]),
-    (PULSE + "present: [5]", ["present", "1 to 4"]),
+    (PULSE + "starting_species: [5]", ["starting_species", "1 to 4"]),
     (PULSE + "species: {name: [a, b, c, '=1+1']}", ["species.name (value 4)", "=1+1"]),
     (PULSE + "a: &a [*a]", ["aliases"]),
 ]

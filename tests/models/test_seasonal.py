@@ -173,7 +173,7 @@ def test_pulses_on_the_natural_scale_have_no_limit():
 
 
 def test_absent_species_leave_the_others_cues_alone():
-    everyone, pair = (run(keys)[1] for keys in ({}, {"present": [2, 4]}))
+    everyone, pair = (run(keys)[1] for keys in ({}, {"starting_species": [2, 4]}))
     assert (pair.germination == everyone.germination).all()
     assert (pair.live[:, [0, 2]] == 0).all() and (pair.live[:, [1, 3]] > 0).all()
 

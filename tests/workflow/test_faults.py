@@ -63,6 +63,14 @@ def test_a_truncated_run_is_never_read(built, original):
     assert tables(built) == tables(original)
 
 
+def test_rerunning_a_stored_run_hides_no_other_work(built):
+    # After a crash, Snakemake reruns a job that had finished but was not yet marked so.
+    (built / "results/tables/seeds.csv").unlink()
+    assert "table_seeds" in built.build("table_seeds", "-n", "--forcerun", "simulate").jobs
+    (built / "results/figures/tank.pdf").unlink()
+    assert "figure_tank" in built.build("-n", "--forcerun", "simulate").jobs
+
+
 def test_one_failed_experiment_does_not_stop_the_others(fresh):
     runaway = "{model: pulse, species: {efficiency: 50, recycling: 1, live_survival: 1}}"
     run = fresh.attempt("--config", f"experiments={{a_runaway: {runaway}}}", cores=1)

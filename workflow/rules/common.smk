@@ -1,6 +1,6 @@
 """Validate the config and plan the build, before any job runs.
 
-File times decide nothing here: every input is `ancient`. Instead each step writes a stamp named
+File times decide nothing here: finished steps' inputs are `ancient`. Instead each step writes a stamp named
 by a hash of all that decides its result, and runs when that stamp is missing. The same hash in
 `params` serves a user who asks for one output file by its path.
 """
@@ -28,8 +28,11 @@ except InputError as error:
 shell.prefix(build.shell_prefix())
 
 
-def by_content(paths):
-    return [ancient(str(path)) for path in paths]
+def by_content(inputs, outputs):
+    """A step with work to do keeps plain inputs, or Snakemake would pass it over whenever the
+    job above it reruns for an output that exists, as after a crash."""
+    finished = all(path.exists() for path in outputs)
+    return [ancient(str(path)) if finished else str(path) for path in inputs]
 
 
 def growing(amount):

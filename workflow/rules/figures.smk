@@ -4,7 +4,7 @@ for figure in build.figures:
         name:
             f"figure_{figure}"
         input:
-            by_content(build.tables_of(figure)),
+            by_content(build.tables_of(figure), build.drawn(figure)),
         output:
             report(
                 str(build.results / "figures" / f"{figure}.png"),

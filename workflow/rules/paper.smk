@@ -1,7 +1,7 @@
 rule audit:
     """Test each claim, and compute the numbers that the text quotes."""
     input:
-        by_content(build.tables(*build.experiments)),
+        by_content(build.tables(*build.experiments), build.audited()),
     output:
         report(
             str(build.results / "claims.csv"),
@@ -22,15 +22,14 @@ rule audit:
 
 rule typeset:
     input:
-        by_content(build.audited() + build.drawn(*build.figures)),
+        by_content(build.audited() + build.drawn(*build.figures), build.typeset()),
     output:
         report(
             str(build.results / "manuscript.pdf"),
             caption="../report/manuscript.rst",
             category="Manuscript",
         ),
-        build.results / "tex/build/main.fls",
-        build.stamp("typeset"),
+        [path for path in build.typeset() if path.suffix != ".pdf"],
     log:
         build.log("typeset"),
     localrule: True
@@ -45,10 +44,9 @@ rule typeset:
 rule arxiv:
     """A tarball that compiles on its own."""
     input:
-        by_content([build.results / "tex/build/main.fls", build.stamp("typeset")]),
+        by_content(build.typeset(), build.packed()),
     output:
-        build.results / "arxiv.tar.gz",
-        build.stamp("arxiv"),
+        build.packed(),
     log:
         build.log("arxiv"),
     localrule: True

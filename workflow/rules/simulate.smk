@@ -24,7 +24,7 @@ for experiment in build.experiments:
         name:
             f"table_{experiment}"
         input:
-            by_content(build.runs(experiment)),
+            by_content(build.runs(experiment), build.tables(experiment)),
         output:
             build.tables(experiment),
         log:

@@ -15,7 +15,7 @@ from fluxcoex._workflow.layers import merged, nested
 
 REPRODUCED, DIFFERS, NOT_TESTED = "reproduced", "differs", "not tested at this scale or config"
 # These choose which runs are seen, or how precisely, and not what the model is.
-_FREE_KEYS = ("seed", "replicates", "record", "present", "species.name")
+_FREE_KEYS = ("seed", "replicates", "record", "starting_species", "species.name")
 
 
 @dataclass(frozen=True)

@@ -32,8 +32,8 @@ def assembly(data: Data) -> style.Drawn:
         sizes.bar(shares.index + 0.4 * index - 0.2, shares, 0.4, color=style.colour(index), label=label)
         shown[name] = _communities(data.table(name, "species")).reset_index()
     sizes.set(xlabel=labels.RICHNESS, ylabel="Share of runs")
-    sizes.legend(loc="upper center", bbox_to_anchor=(0.45, -0.25))
-    style.whole_numbers(sizes.xaxis)
+    sizes.legend(loc="upper center", bbox_to_anchor=(0.45, -0.35))
+    sizes.set_xticks(sorted({size for each in shown.values() for size in each["richness"]}))
 
     rates = data.table("growth_rates", "species").groupby("optimum")["growth_mean"].mean()
     two, three = (shown["assembly"].query(f"richness == {size}") for size in (2, 3))
@@ -72,7 +72,7 @@ def removal(data: Data) -> style.Drawn:
     others = rows[(rows["phase"] == "absent") & (rows["species"] != rows["removed"])]
     style.zero_line(distance)
     distance.plot(others["distance"], others["change"], "o", color="black", ms=2, mew=0, alpha=0.35)
-    distance.set(xlabel="Distance between optima (°C)", ylabel="Change in biomass (kg/area)")
+    distance.set(xlabel="Optima apart (°C)", ylabel="Change in biomass (kg/area)")
     distance.set_title("All replicates")
     style.legend_above(figure, absent)
     return figure, rows

@@ -86,7 +86,7 @@ def _ranks(panel: Axes, species: pd.DataFrame, title: str) -> tuple[PathCollecti
     first = alive[alive["replicate"] == 1]
     look = {"vmin": species["optimum"].min(), "vmax": species["optimum"].max(), "lw": 0}
     points = panel.scatter(first["rank"], first["mean_biomass"], 12, first["optimum"], zorder=2, **look)
-    panel.set(xlabel="Rank", ylabel=labels.DENSITY, yscale="log", ylim=(1e-6, 3e3))
+    panel.set(xlabel="Rank", ylabel=labels.DENSITY, yscale="log")
     panel.set_title(title, loc="right")
     panel.label_outer()
     return points, alive[[*along_optima.SHOWN, "rank"]]

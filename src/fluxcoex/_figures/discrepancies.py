@@ -5,7 +5,7 @@ from fluxcoex._workflow.data import Data
 
 
 def discrepancies(data: Data) -> style.Drawn:
-    figure, ((solvers, paired), (weighting, regulated)) = style.grid(2, 2, 4.3)
+    figure, ((solvers, paired), (weighting, regulated)) = style.grid(2, 2, 4.1)
     runs = data.table("solvers")
     richness = runs.pivot(index="replicate", columns="run", values="richness")
     names = {run: style.plain(run.capitalize()).replace(", ", ",\n") for run in richness}
@@ -17,7 +17,7 @@ def discrepancies(data: Data) -> style.Drawn:
     solvers.set_xticks(range(len(names)), names.values())
     solvers.set(ylabel=labels.RICHNESS, xlabel="Solver")
     paired.set_xticks(range(1, len(names)), list(names.values())[1:])
-    paired.set(ylabel="Extra species, same weather", xlabel="Solver")
+    paired.set(ylabel="Species gained", xlabel="Solver")
     style.zero_line(paired)
     for panel in (solvers, paired):
         style.whole_numbers(panel.yaxis)
@@ -29,7 +29,7 @@ def discrepancies(data: Data) -> style.Drawn:
         own = winners.loc[winners["mean_exponent"] == power, "species"]
         style.strip(weighting, index, own, style.colour(0), 0.3)
     weighting.set_xticks(range(len(powers)), map(labels.number, powers))
-    weighting.set(xlabel="Times that the mean rate is applied", ylabel="Number of the survivor")
+    weighting.set(xlabel="Times that the mean rate is applied", ylabel="Surviving species' number")
 
     means = data.table("regulated_solvers", "species")
     for index, (run, own) in enumerate(means.groupby("run")):

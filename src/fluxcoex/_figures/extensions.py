@@ -17,6 +17,7 @@ def extensions(data: Data) -> style.Drawn:
             for index, (area, own) in enumerate(lines):
                 style.spread(panel, own, x, measure, label=f"{area:.0f}", **style.series_style(index))
             panel.set(ylabel=labels.BY_COLUMN[measure], ylim=(0, None))
+        style.whole_numbers(column[0].yaxis)
         column[1].set_xlabel(labels.BY_COLUMN.get(x, x))
         if _AREA in rows:
             column[0].legend(title="B (°C/year)", loc="upper left", labelspacing=0.2)

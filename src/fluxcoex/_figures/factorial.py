@@ -11,7 +11,7 @@ def factorial(data: Data) -> style.Drawn:
     summary, species = data.table("factorial"), data.table("factorial", "species")
     cases = summary.groupby([_KAPPA, "competition"])
     thetas = list(summary[_THETA].unique())
-    figure, panels = style.grid(2, len(cases), 3.7, sharey="row")
+    figure, panels = style.grid(2, len(cases), 4, sharey="row")
     for ((kappa, competition), own), (top, bottom) in zip(cases, panels.T, strict=True):
         for index, theta in enumerate(thetas):
             runs = own[own[_THETA] == theta]
@@ -24,6 +24,6 @@ def factorial(data: Data) -> style.Drawn:
         bottom.set_xlabel("Optimum (°C)")
     panels[0, 0].set(ylabel=labels.RICHNESS, ylim=(-1, None))
     panels[1, 0].set_ylabel("Share of runs that it survives")
-    panels[1, 0].legend(loc="upper left", handlelength=1.3, borderaxespad=0.1)
+    style.legend_above(figure, panels[1, 0])
     shares = species.groupby([_KAPPA, "competition", _THETA, "optimum"])["present"].mean()
     return figure, style.tidy(richness=summary, survival=shares.reset_index(name="share"))

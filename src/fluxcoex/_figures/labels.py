@@ -30,7 +30,7 @@ BY_COLUMN = {
     "temperature.autocorrelation": "Day-to-day autocorrelation",
     "interactions.self_regulation": "Self-regulation κ",
     "species.count": "Species in the pool",
-    "species.niche_area_spread": "Spread of niche areas (± fraction)",
+    "species.niche_area_spread": "Spread of B (± share)",
 }
 MECHANISMS = {
     "storage": "Storage effect",

@@ -12,7 +12,7 @@ def niches(data: Data) -> style.Drawn:
         own = curves[curves["species"] == number]
         left.plot(own["temperature"], own["growth_rate"], color=shade, label=f"{optimum:.1f}")
     left.set(xlabel=labels.TEMPERATURE, ylabel="Growth rate (per day)")
-    left.legend(title="Optimum (°C)", loc="upper left", labelspacing=0.15, handlelength=1)
+    left.legend(title="Optimum\n(°C)", loc="upper right", labelspacing=0.15, handlelength=1)
     style.spread(right, species, "optimum", "growth_mean", marker="o", ms=2)
     means = species.groupby(["species", "optimum"])["growth_mean"].mean()
     number, optimum = means.idxmax()

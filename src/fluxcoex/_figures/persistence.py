@@ -1,5 +1,7 @@
 """How firmly species coexist, and what that has to do with stability."""
 
+import numpy as np
+
 from fluxcoex._audit.derived import fates, strength, yearly_invasion
 from fluxcoex._figures import labels, species_lines, style
 from fluxcoex._workflow.data import Data
@@ -27,9 +29,10 @@ def slow_exclusion(data: Data) -> style.Drawn:
     species_lines.lines(transient, series, "time", "biomass")
     threshold = data.scenario("draft_transient")["richness_threshold"]
     transient.axhline(threshold, color=style.GREY, ls=":", lw=0.8)
-    transient.set(xlabel="Season", ylabel=labels.LIVE, yscale="log", ylim=(1e-4, 100))
+    transient.set(xlabel="Season", ylabel=labels.LIVE, yscale="log")
+    transient.set_ylim(1e-4, 3 * series["biomass"].max())
     transient.set_title("Pulse model, constant cue")
-    transient.legend(loc="lower left")
+    style.legend_above(figure, transient)
 
     invasion = data.table("draft_invasion", "invasion")
     style.zero_line(rates)
@@ -48,7 +51,7 @@ def slow_exclusion(data: Data) -> style.Drawn:
     later = fates(data, "theta_invasion")
     groups = {"Lost": later[~later["lasts"]], "Still present": later[later["lasts"]]}
     for index, own in enumerate(groups.values()):
-        style.strip(outcome, index, own["invasion_rate"], style.colour(1 - index), 0.3)
+        style.strip(outcome, index, own["invasion_rate"], style.colour(1 - index), 0.3, np.nanmedian)
     style.zero_line(outcome)
     outcome.set_xticks(range(len(groups)), groups)
     outcome.set(xlabel=f"Fate by year {data.scenario('fates')['years']:,}", title="Thermal model")

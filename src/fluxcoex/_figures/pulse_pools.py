@@ -12,8 +12,8 @@ from fluxcoex._workflow.data import Data
 def _pools(panel: Axes, rows: pd.DataFrame, x: str, y: str, pools: list[str]) -> None:
     for index, pool in enumerate(pools):
         name = "Species " + ", ".join(map(str, json.loads(pool)))
-        own = rows[rows["present"] == pool]
-        style.spread(panel, own, x, y, label=name, **style.series_style(index))
+        own = rows[rows["starting_species"] == pool]
+        style.spread(panel, own, x, y, label=name, ms=5.5 - index, **style.series_style(index))
     panel.set(xlabel=labels.BY_COLUMN[x], ylabel=labels.BY_COLUMN[y])
 
 
@@ -25,7 +25,7 @@ def storage(data: Data) -> style.Drawn:
     for hierarchy, row in zip(hierarchies, panels, strict=True):
         for correlation, panel in zip(correlations, row, strict=True):
             own = rows[(rows["hierarchy"] == hierarchy) & (rows["cue.correlation"] == correlation)]
-            _pools(panel, own, "cue.variance", "cv", list(rows["present"].unique()))
+            _pools(panel, own, "cue.variance", "cv", list(rows["starting_species"].unique()))
             name = style.plain(hierarchy.capitalize())
             panel.set_title(f"{name}, ρ = {labels.number(round(correlation, 2))}")
             panel.label_outer()
@@ -35,7 +35,8 @@ def storage(data: Data) -> style.Drawn:
 
 def nonlinearity(data: Data) -> style.Drawn:
     rows = data.table("nonlinearity_pools")
-    pools = sorted(rows["present"].unique(), key=len)
+    rows["cv"] = rows["cv"].where(rows["richness"] > 0)  # a dying population's CV means nothing
+    pools = sorted(rows["starting_species"].unique(), key=len)
     last = max(max(json.loads(pool)) for pool in pools)
     figure, panels = style.grid(2, 2, 4.3, sharex=True, sharey="row")
     for first, (top, bottom) in zip((1, last), panels.T, strict=True):
@@ -43,6 +44,6 @@ def nonlinearity(data: Data) -> style.Drawn:
         _pools(top, rows, "pulse.log_sd", "cv", entered)
         _pools(bottom, rows, "pulse.log_sd", "richness", entered)
         top.set(title=f"Species {first} enters first", xlabel="")
-        top.legend()
+        top.legend(loc="upper left" if first == 1 else "upper right")
         style.whole_numbers(bottom.yaxis)
     return figure, rows

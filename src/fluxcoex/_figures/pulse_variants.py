@@ -6,6 +6,7 @@ from fluxcoex._workflow.data import Data
 
 def both_mechanisms(data: Data) -> style.Drawn:
     rows = data.table("pulse_both")
+    rows["loreau_phi"] = rows["loreau_phi"].where(rows["cv"] > 1e-6)  # not at a fixed point
     measures = {"richness": labels.RICHNESS, "cv": labels.CV, "loreau_phi": "Synchrony φ"}
     figure, (panels,) = style.grid(1, len(measures), 2.5)
     for panel, (measure, label) in zip(panels, measures.items(), strict=True):

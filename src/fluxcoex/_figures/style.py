@@ -97,13 +97,15 @@ def spread(panel: Axes, rows: pd.DataFrame, x: str, y: str, **line: Any) -> None
     panel.fill_between(levels.index, levels["min"], levels["max"], **band)
 
 
-def strip(panel: Axes, position: float, values: Any, color: Any, width: float = 0.2) -> None:
-    """Each replicate as a point, with a bar at their mean."""
+def strip(
+    panel: Axes, position: float, values: Any, color: Any, width: float, centre: Any = np.nanmean
+) -> None:
+    """Each replicate as a point, with a bar at their centre."""
     values = np.asarray(values, dtype=float)
     points = position + jitter(len(values), width)
     panel.plot(points, values, "o", color=color, ms=2.2, mew=0, alpha=0.6)
     if np.isfinite(values).any():
-        panel.hlines(np.nanmean(values), position - width, position + width, "black", lw=1, zorder=3)
+        panel.hlines(centre(values), position - width, position + width, "black", lw=1, zorder=3)
 
 
 def zero_line(panel: Axes) -> None:

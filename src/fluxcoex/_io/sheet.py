@@ -104,9 +104,9 @@ def _header(preamble: list[Row], kinds: list[Kind]) -> list[Row]:
         return "date" not in found and "number" not in found and len(row.cells) >= needed
 
     def is_units(row: Row) -> bool:
-        return any(_UNIT_CELL.fullmatch(cell) for cell in row.cells) and not any(
-            re.match(r"date|day|time|name|species", cell, re.I) for cell in row.cells
-        )
+        named = any(re.match(r"date|day|time|name|species", cell, re.I) for cell in row.cells)
+        blank = all(map(is_missing, row.cells))
+        return blank or (not named and any(map(_UNIT_CELL.fullmatch, row.cells)))
 
     labels = [row for row in preamble if is_labels(row)]
     header = [row for row in labels if not row.is_comment]

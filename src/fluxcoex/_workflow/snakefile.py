@@ -77,6 +77,13 @@ class Build:
         files = ("claims.csv", "tex/numbers.tex", "tex/claims.tex", "warnings.txt")
         return [*(self.results / name for name in files), self.stamp("audit")]
 
+    def typeset(self) -> list[Path]:
+        files = ("manuscript.pdf", "tex/build/main.fls")
+        return [*(self.results / name for name in files), self.stamp("typeset")]
+
+    def packed(self) -> list[Path]:
+        return [self.results / "arxiv.tar.gz", self.stamp("arxiv")]
+
     def minutes(self, run: str, first: str, last: str) -> int:
         """A time limit for a simulation job, with room for a node five times slower."""
         seconds = self._plan["runs"][run]["seconds"] * (int(last) - int(first) + 1)
@@ -85,9 +92,9 @@ class Build:
     def everything(self) -> list[Path]:
         paths = [*self.tables(*self.experiments), *self.drawn(*self.figures), *self.audited()]
         paths += [self.results / "provenance.json", self.stamp("provenance")]
-        if not missing_tex_message():
-            paths += [self.results / "manuscript.pdf", self.stamp("typeset")]
-        return paths
+        # If a stored run is forced to run again, this makes Snakemake look at all the rest anew.
+        paths += [run for name in self.experiments for run in self.runs(name) if run.exists()]
+        return paths if missing_tex_message() else paths + self.typeset()
 
     def closing_words(self) -> str:
         """What the user should read last."""

@@ -80,8 +80,8 @@ class Model(Generic[Keys]):
         raise NotImplementedError
 
     def start(self, without: int | None = None) -> State:
-        initial, present = self.scenario.initial, self.scenario.present
-        starts = np.isin(np.arange(1, self.size + 1), present) if present else np.ones(self.size)
+        initial, chosen = self.scenario.initial, self.scenario.starting_species
+        starts = np.isin(np.arange(1, self.size + 1), chosen) if chosen else np.ones(self.size)
         starts = starts * (np.arange(self.size) != without)
         live, dormant = (each(x, self.size) * starts for x in (initial.live, initial.dormant))
         return State(live, dormant, np.array([float(initial.resource)]))

@@ -58,7 +58,7 @@ class SeasonalScenario(BaseScenario):
     species: BaseSpecies
     initial: Initial
     cue: Cue
-    present: Annotated[list[Count], Field(min_length=1)] | None = None
+    starting_species: Annotated[list[Count], Field(min_length=1)] | None = None
     """The species that start, by number. The rest start at 0 but keep their cues."""
     richness_threshold: NonNegative = 1
     """A species counts as present if its mean live biomass is above this."""
@@ -93,8 +93,8 @@ class SeasonalScenario(BaseScenario):
                     f"`initial.{key}` has {len(value)} values for {self.size} species; "
                     "give one for each, or a single number for all"
                 )
-        if self.present and not all(1 <= number <= self.size for number in self.present):
-            raise ValueError(f"`present` must list species' numbers, from 1 to {self.size}")
+        if not all(1 <= number <= self.size for number in self.starting_species or ()):
+            raise ValueError(f"`starting_species` must list numbers from 1 to {self.size}")
         self._check_drivers()
         return self
 

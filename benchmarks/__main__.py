@@ -1,0 +1,65 @@
+"""Print the tables of docs/performance.md."""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ[_name] = "1"  # before NumPy is loaded
+
+from benchmarks import peers, problems, scaling, workflow  # noqa: E402
+
+_COMPILE = """
+import time
+from fluxcoex._models.{}.run import warm_up
+start = time.process_time(); warm_up(); print(f"{{time.process_time() - start:.1f}}")
+"""
+
+
+def show(header: list[str], rows: Iterable[list[str]]) -> None:
+    print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def comparisons(folder: Path, python: Path) -> Iterator[list[str]]:
+    for problem in problems.problems(folder):
+        timings = [problem.ours, peers.scipy(problem), peers.diffrax(problem, folder, python)]
+        timings += [peers.desolve(problem, folder)] if problem.model == "pulse" else []
+        for timing in timings:
+            ours = timing is problem.ours
+            yield [
+                problem.name if ours else "",
+                "**fluxcoex**" if ours else timing.how,
+                f"{timing.seconds_a_step * 1e6:.4g}",
+                f"{timing.error:.0e}",
+                "" if ours else f"{timing.seconds_a_step / problem.ours.seconds_a_step:,.0f}×",
+            ]
+
+
+def compile_times(folder: Path) -> Iterator[list[str]]:
+    for model in ("thermal", "pulse", "chemostat"):
+        command = [sys.executable, "-c", _COMPILE.format(model)]
+        empty_cache = os.environ | {"FLUXCOEX_CACHE": str(folder / "compiled")}
+        yield [model, subprocess.check_output(command, env=empty_cache, text=True).strip()]
+
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+choice = parser.add_mutually_exclusive_group(required=True)
+choice.add_argument("--peers", type=Path, metavar="PYTHON", help="time the models; PYTHON has diffrax")
+choice.add_argument("--workflow", type=Path, metavar="DIR", help="time whole builds in a new DIR")
+arguments = parser.parse_args()
+
+if arguments.workflow:
+    show(["Build", "Seconds", "Largest process, MB"], workflow.rows(arguments.workflow.resolve()))
+else:
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # peers inherit the one core
+    with tempfile.TemporaryDirectory() as scratch:
+        header = ["Problem", "Solver", "µs a day or season", "Error", "fluxcoex is faster by"]
+        show(header, comparisons(Path(scratch), arguments.peers))
+        show(["Thermal run", "Seconds", "ns a day", "Peak MB"], scaling.rows())
+        show(["Model", "Seconds to compile, once"], compile_times(Path(scratch)))

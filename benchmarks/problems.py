@@ -1,0 +1,128 @@
+"""The problems that every solver is given, with fluxcoex's speed and error on each."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fluxcoex._models import task_function
+from fluxcoex._models.chemostat import reference as chemostat_reference
+from fluxcoex._models.chemostat.run import ChemostatModel
+from fluxcoex._models.columns import Floats
+from fluxcoex._models.pulse import reference as pulse_reference
+from fluxcoex._models.pulse.run import PulseModel
+from fluxcoex._models.thermal import reference as thermal_reference
+from fluxcoex._models.thermal.pool import pools
+from fluxcoex._scenario import load_scenario
+
+SHORT_YEARS, SHORT_SEASONS = 2, 200
+APPENDIX = {
+    "model": "pulse",
+    "season_days": 19,
+    "transition": "listing",
+    "initial": {"resource": 10},
+    "species": {
+        "max_uptake": 5,
+        "hill_exponent": 5,
+        "half_saturation": 20,
+        "efficiency": 0.2,
+        "allocation": [0.5, 0.49],
+    },
+}
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds_a_step: float  # a step is a day or a season
+    error: float  # the largest relative error in biomass over the short span
+    how: str
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    model: str
+    inputs: dict[str, Any]  # all that a peer needs for the short span
+    exact: Floats
+    scipy: Callable[[float], Floats]
+    ours: Timing
+
+
+def fastest(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least processor time of a few runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def relative_error(found: Floats, exact: Floats) -> float:
+    return float(np.abs(found / exact - 1).max())
+
+
+def seconds_a_step(keys: dict[str, Any], replicates: int) -> float:
+    """Whole replicates at full length, with their random numbers, set-up and summaries."""
+    scenario, _ = load_scenario(keys)
+    simulate = task_function(scenario.model, "simulate")
+    seconds = fastest(lambda: simulate(scenario, range(1, replicates + 1)))
+    return seconds / replicates / scenario.series_axis()[1]
+
+
+def thermal(name: str, keys: dict[str, Any], replicates: int) -> Problem:
+    keys = {"model": "thermal", **keys}
+    short: Any = load_scenario(keys | {"years": SHORT_YEARS})[0]
+    pool = next(pools(short, range(1, 2)))
+    rates = pool.niches.rates(next(pool.weather().blocks(SHORT_YEARS)).temperature)
+    start, mortality = pool.starting_biomass(), short.mortality / 365
+
+    def scipy(tolerance: float) -> Floats:
+        return thermal_reference.run(start, rates, rates, pool.matrix, mortality, tolerance)[-1]
+
+    exact = scipy(1e-11)
+    found = task_function("thermal", "simulate")(short, range(1, 2))["species"]["final_biomass"]
+    ours = Timing(seconds_a_step(keys, replicates), relative_error(found, exact), "defaults")
+    inputs = {"start": start, "drivers": rates, "matrix": pool.matrix, "mortality": mortality}
+    return Problem(name, "thermal", inputs, exact, scipy, ours)
+
+
+def dense_thermal(folder: Path) -> Problem:
+    """A random matrix like the paper's, with self-regulation enough to keep all 60 species."""
+    matrix = np.abs(np.random.default_rng(1).normal(0.001, 0.00039, (60, 60))) + 0.014 * np.eye(60)
+    np.savetxt(folder / "matrix.csv", matrix, delimiter=",")
+    keys = {"interactions": {"file": folder / "matrix.csv"}}
+    scenario, _ = load_scenario({"model": "thermal", **keys})
+    (richness,) = task_function("thermal", "simulate")(scenario, range(1, 2))["summary"]["richness"]
+    return thermal(f"Thermal, dense matrix, {richness} survive", keys, 1)
+
+
+def seasonal(name: str, keys: dict[str, Any]) -> Problem:
+    short: Any = load_scenario(keys | {"seasons": SHORT_SEASONS, "burn_in": 0})[0]
+    is_pulse = short.model == "pulse"
+    model = PulseModel(short) if is_pulse else ChemostatModel(short)
+    (seasons,) = model.run(1, model.start())
+    reference: Any = pulse_reference if is_pulse else chemostat_reference
+
+    def scipy(tolerance: float) -> Floats:
+        return reference.run(short, seasons.germination, seasons.input, tolerance)["live"]
+
+    exact = scipy(1e-12)
+    ours = Timing(seconds_a_step(keys, 10), relative_error(seasons.live, exact), "defaults")
+    inputs = {key: model.trait(key) for key in short.species.TRAITS}
+    inputs |= vars(model.start()) | {"drivers": np.c_[seasons.germination, seasons.input]}
+    inputs["length"] = short.season_days if is_pulse else short.season_length
+    inputs["turnover"] = getattr(short, "turnover", 0)
+    return Problem(name, short.model, inputs, exact, scipy, ours)
+
+
+def problems(folder: Path) -> list[Problem]:
+    return [
+        thermal("Thermal, uniform matrix", {}, 8),
+        dense_thermal(folder),
+        seasonal("Pulse, the appendix's set", APPENDIX),
+        seasonal("Chemostat, supply SD 5", {"model": "chemostat", "supply": {"sd": 5}}),
+    ]

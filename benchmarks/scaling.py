@@ -1,0 +1,38 @@
+"""How the thermal model's cost grows with years and species."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+_MEASURE = """
+import json, resource, sys
+from benchmarks.problems import seconds_a_step
+step = seconds_a_step(json.loads(sys.argv[1]), int(sys.argv[2]))
+print(step, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
+
+
+def _persistent(count: int, years: int) -> dict[str, Any]:
+    # Self-regulation grows with the pool, so that every species lives and the work stays the same.
+    return {"years": years, "species": {"count": count}, "interactions": {"self_regulation": count}}
+
+
+CASES = {
+    "Default, 60 species": ({}, 8),
+    "Assembly, 10,000 years": ({"years": 10_000, "assembly": {}}, 16),
+    "60 alive, 2,000 years": (_persistent(60, 2000), 1),
+    "60 alive, 20,000 years": (_persistent(60, 20_000), 1),
+    "600 alive, 2,000 years": (_persistent(600, 2000), 1),
+}
+
+
+def rows() -> Iterator[list[str]]:
+    """Each case runs in a process of its own, so that its peak memory is its own."""
+    for name, (keys, replicates) in CASES.items():
+        arguments = [json.dumps({"model": "thermal", **keys}), str(replicates)]
+        printed = subprocess.check_output([sys.executable, "-c", _MEASURE, *arguments])
+        step, megabytes = map(float, printed.split())
+        seconds = step * 365 * keys.get("years", 5000)
+        yield [name, f"{seconds:.2f}", f"{step * 1e9:.0f}", f"{megabytes:.0f}"]
