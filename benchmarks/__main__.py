@@ -31,13 +31,13 @@ def comparisons(folder: Path, python: Path) -> Iterator[list[str]]:
         timings = [problem.ours, peers.scipy(problem), peers.diffrax(problem, folder, python)]
         timings += [peers.desolve(problem, folder)] if problem.model == "pulse" else []
         for timing in timings:
-            ours = timing is problem.ours
+            ours, ratio = timing is problem.ours, timing.seconds_a_step / problem.ours.seconds_a_step
             yield [
                 problem.name if ours else "",
                 "**fluxcoex**" if ours else timing.how,
                 f"{timing.seconds_a_step * 1e6:.4g}",
                 f"{timing.error:.0e}",
-                "" if ours else f"{timing.seconds_a_step / problem.ours.seconds_a_step:,.0f}×",
+                "" if ours else f"{ratio:,.{int(ratio < 100)}f}×",
             ]
 
 

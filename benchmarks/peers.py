@@ -27,7 +27,8 @@ def _timing(command: list[object]) -> Timing:
 
 def desolve(problem: Problem, folder: Path) -> Timing:
     np.savetxt(folder / "pulse.txt", np.c_[problem.inputs["drivers"], problem.exact])
-    return _timing(["Rscript", HERE / "pulse.R", folder / "pulse.txt", problem.ours.error])
+    arguments = [folder / "pulse.txt", problem.ours.error, *problem.inputs["max_uptake"]]
+    return _timing(["Rscript", HERE / "pulse.R", *arguments])
 
 
 def diffrax(problem: Problem, folder: Path, python: Path) -> Timing:

@@ -19,7 +19,7 @@ from fluxcoex._models.thermal.pool import pools
 from fluxcoex._scenario import load_scenario
 
 SHORT_YEARS, SHORT_SEASONS = 2, 200
-APPENDIX = {
+APPENDIX: dict[str, Any] = {
     "model": "pulse",
     "season_days": 19,
     "transition": "listing",
@@ -32,6 +32,8 @@ APPENDIX = {
         "allocation": [0.5, 0.49],
     },
 }
+# The appendix's species share an uptake curve, which fluxcoex exploits. These do not.
+UNLIKE = APPENDIX["species"] | {"max_uptake": [5, 5.2]}
 
 
 @dataclass(frozen=True)
@@ -104,16 +106,17 @@ def seasonal(name: str, keys: dict[str, Any]) -> Problem:
     short: Any = load_scenario(keys | {"seasons": SHORT_SEASONS, "burn_in": 0})[0]
     is_pulse = short.model == "pulse"
     model = PulseModel(short) if is_pulse else ChemostatModel(short)
-    (seasons,) = model.run(1, model.start())
+    seasons = next(model.run([1], model.start([None]))).of(0)
     reference: Any = pulse_reference if is_pulse else chemostat_reference
 
     def scipy(tolerance: float) -> Floats:
         return reference.run(short, seasons.germination, seasons.input, tolerance)["live"]
 
     exact = scipy(1e-12)
-    ours = Timing(seconds_a_step(keys, 10), relative_error(seasons.live, exact), "defaults")
+    ours = Timing(seconds_a_step(keys, 16), relative_error(seasons.live, exact), "defaults")
     inputs = {key: model.trait(key) for key in short.species.TRAITS}
-    inputs |= vars(model.start()) | {"drivers": np.c_[seasons.germination, seasons.input]}
+    inputs |= {key: values[0] for key, values in vars(model.start([None])).items()}
+    inputs["drivers"] = np.c_[seasons.germination, seasons.input]
     inputs["length"] = short.season_days if is_pulse else short.season_length
     inputs["turnover"] = getattr(short, "turnover", 0)
     return Problem(name, short.model, inputs, exact, scipy, ours)
@@ -124,5 +127,6 @@ def problems(folder: Path) -> list[Problem]:
         thermal("Thermal, uniform matrix", {}, 8),
         dense_thermal(folder),
         seasonal("Pulse, the appendix's set", APPENDIX),
+        seasonal("Pulse, two unlike curves", APPENDIX | {"species": UNLIKE}),
         seasonal("Chemostat, supply SD 5", {"model": "chemostat", "supply": {"sd": 5}}),
     ]

@@ -1,14 +1,16 @@
 # The pulse model at the appendix's parameters, under deSolve's lsoda.
-# Usage: Rscript pulse.R TABLE ERROR, where TABLE has two germination fractions, the pulse and the
+# Usage: Rscript pulse.R TABLE ERROR R1 R2.
+# TABLE has two germination fractions, the pulse and the
 # two exact biomasses in each row. Prints the timing at the loosest tolerance that meets ERROR.
 library(deSolve)
 
 arguments <- commandArgs(trailingOnly = TRUE)
 seasons <- as.matrix(read.table(arguments[1]))
 allocation <- c(0.5, 0.49)
+max_uptake <- as.numeric(arguments[3:4])
 
 slopes <- function(time, state, unused) {
-  uptake <- 5 / (1 + (20 / state[3])^5) * state[1:2]
+  uptake <- max_uptake / (1 + (20 / state[3])^5) * state[1:2]
   list(c(0.2 * uptake, -sum(uptake)))
 }
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from typing import Any
 
 _MEASURE = """
-import json, resource, sys
+import json, sys
 from benchmarks.problems import seconds_a_step
 step = seconds_a_step(json.loads(sys.argv[1]), int(sys.argv[2]))
-print(step, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+print(step, int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024)
 """
 
 

@@ -98,8 +98,9 @@ def candidates() -> Iterator[dict[str, Any]]:
         else:
             continue
         for batch in (1, 16, 128):
-            # Replicates with the same drivers take the same steps: the best case for vmap.
-            drivers, times = jnp.tile(P["drivers"], (batch, 1, 1)), []
+            # Each replicate starts elsewhere in the drivers, and so takes steps of its own.
+            drivers = jnp.array([np.roll(P["drivers"], shift, axis=0) for shift in range(batch)])
+            times = []
             for _ in range(3):
                 start = time.process_time()
                 run(drivers, tolerance).block_until_ready()

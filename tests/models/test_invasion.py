@@ -84,10 +84,10 @@ def test_thermal_rate_is_the_slope_of_a_rare_invader(competition):
 def test_seasonal_rate_is_the_slope_of_a_rare_invader(model_class, keys):
     keys = keys | {"seasons": 1000, "burn_in": 200}
     model = model_class(load_scenario(keys)[0])
-    state = model.start(without=1)
-    state.live[1] = state.dormant[1] = 1e-150
-    (seasons,) = model.run(1, state)
-    size = (seasons.live + seasons.dormant)[:, 1]
+    state = model.start([1])
+    state.live[0, 1] = state.dormant[0, 1] = 1e-150
+    (seasons,) = model.run([1], state)
+    size = (seasons.live + seasons.dormant)[0, :, 1]
     assert size.max() < 1e-9
     rate = fluxcoex.invade(keys).invasion["invasion_rate"].iloc[1]
     assert np.log(size[-1] / size[199]) / 800 == pytest.approx(rate, abs=2e-3 if model_class is PulseModel else 1e-9)

@@ -2,6 +2,7 @@
 
 import pytest
 from pandas.testing import assert_frame_equal
+from scenarios import NONLINEARITY
 
 import fluxcoex
 from fluxcoex._models import task_function
@@ -12,7 +13,7 @@ SCENARIOS = {
     "thermal": THERMAL,
     "random matrix": THERMAL | {"interactions": {"kind": "random"}, "competition": "shuffled"},
     "assembly": THERMAL | {"assembly": {"mean_interval_years": 0.3}},
-    "pulse": {"model": "pulse", "seasons": 2100, "pulse": {"log_sd": 1}},
+    "pulse": NONLINEARITY | {"seasons": 4200},
     "chemostat": {"model": "chemostat", "seasons": 2100, "supply": {"sd": 5}},
 }
 each_scenario = pytest.mark.parametrize("keys", SCENARIOS.values(), ids=SCENARIOS)

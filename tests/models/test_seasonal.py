@@ -24,7 +24,7 @@ def run(keys, seasons=25):
     """The model, and its first block of seasons."""
     scenario, _ = load_scenario({"model": "pulse", **keys, "seasons": seasons, "burn_in": 0})
     model = {"pulse": PulseModel, "chemostat": ChemostatModel}[scenario.model](scenario)
-    return model, next(model.run(1, model.start()))
+    return model, next(model.run([1], model.start([None]))).of(0)
 
 
 PULSE_VARIANTS = {

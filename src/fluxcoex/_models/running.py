@@ -16,9 +16,11 @@ class Running:
     def add(self, values: Floats) -> None:
         """Take [time, column], or [time] for one column."""
         if added := len(values):
-            mean = values.mean(axis=0)
-            shift, count = mean - self.mean, self._count + added
-            self._squares += ((values - mean) ** 2).sum(axis=0)
+            # With time last, NumPy's sums are several times faster.
+            values = np.ascontiguousarray(values.T)
+            mean = values.mean(axis=-1, keepdims=True)
+            shift, count = mean.ravel() - self.mean, self._count + added
+            self._squares += ((values - mean) ** 2).sum(axis=-1)
             self._squares += shift**2 * self._count * added / count
             self.mean += shift * (added / count)
             self._count = count

@@ -155,16 +155,17 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     )
 
 
-@intrinsic
-def magnitude(_: Any, lanes: Any) -> Any:
-    """The absolute value of each lane."""
-
+def _llvm_function(name: str) -> Any:
     def build(builder: Any, x: Any) -> Any:
         kind = ir.FunctionType(x.type, [x.type])
-        fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{LANES}f64")
-        return builder.call(fabs, [x])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        return builder.call(function, [x])
 
-    return _lanewise((lanes,), build)
+    return intrinsic(lambda _, lanes: _lanewise((lanes,), build))
+
+
+magnitude = _llvm_function("fabs")
+square_root = _llvm_function("sqrt")
 
 
 @intrinsic

@@ -152,15 +152,16 @@ def advance(
     state: tuple[Floats, Floats, Floats],
     drivers: tuple[Floats, Floats],
     out: tuple[Floats, Floats, Floats, Floats, Floats],
-) -> int:
-    """Run a season and its transition for each row of the drivers. Returns the number completed."""
+) -> None:
+    """Run a season and its transition for each row of the drivers. A failure leaves a NaN."""
     (live, dormant, resource), (germination, supply) = state, drivers
     live_out, dormant_out, resource_out, biomass_out, log_growth_out = out
     count = len(live)
     for season in range(len(supply)):
         work.state[count] = resource[0]
         if not _season(traits, settings, live, supply[season], work):
-            return season
+            live_out[season, 0] = math.nan
+            return
         resource_out[season] = resource[0] = work.state[count]
         for i in range(count):
             live_out[season, i] = biomass_out[season, i] = live[i] * work.state[i]
@@ -169,4 +170,3 @@ def advance(
             pool = live_out[season, i] + dormant_out[season, i]
             pool = 0.0 if pool < NEGLIGIBLE else pool
             live[i], dormant[i] = germination[season, i] * pool, (1 - germination[season, i]) * pool
-    return len(supply)

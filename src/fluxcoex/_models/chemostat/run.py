@@ -6,6 +6,7 @@ from fluxcoex._models.chemostat import kernel
 from fluxcoex._models.chemostat.scenario import Scenario
 from fluxcoex._models.columns import Floats, SeriesSink, Tables
 from fluxcoex._models.seasonal.engine import Model, Seasons, State
+from fluxcoex._models.seasonal.results import simulate_model
 
 
 class ChemostatModel(Model[Scenario]):
@@ -25,15 +26,12 @@ class ChemostatModel(Model[Scenario]):
         keys = self.scenario.supply
         return np.maximum(0, keys.mean + keys.sd * random.standard_normal(seasons))
 
-    def advance(self, state: State, seasons: Seasons) -> int:
-        return kernel.advance(
-            self.traits,
-            self._settings,
-            self._work,
-            (state.live, state.dormant, state.resource),
-            (seasons.germination, seasons.input),
-            (seasons.live, seasons.dormant, seasons.resource, seasons.biomass, seasons.log_growth),
-        )
+    def advance(self, state: State, seasons: Seasons) -> None:
+        for run in range(len(state.live)):
+            own = seasons.of(run)
+            start = (state.live[run], state.dormant[run], state.resource[run : run + 1])
+            drivers = (own.germination, own.input)
+            kernel.advance(self.traits, self._settings, self._work, start, drivers, own.outputs)
 
     def uptake(self) -> tuple[Floats, Floats]:
         levels = np.linspace(0, 1, 201)[:, None] ** 2 * 2 * self.traits.half_saturation.max()
@@ -43,7 +41,7 @@ class ChemostatModel(Model[Scenario]):
 
 
 def simulate(scenario: Scenario, replicates: range, series: SeriesSink | None = None) -> Tables:
-    return ChemostatModel(scenario).simulate(replicates, series)
+    return simulate_model(ChemostatModel(scenario), replicates, series)
 
 
 def warm_up() -> None:

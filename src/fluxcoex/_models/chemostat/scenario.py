@@ -47,7 +47,7 @@ class Scenario(keys.SeasonalScenario):
     """Consumers with seed banks on a renewed resource (Tredennick, Adler & Adler 2014)."""
 
     RESOURCE = "supply"
-    MICROSECONDS_A_SEASON = 4
+    MICROSECONDS_A_SEASON = 3
 
     model: Literal["chemostat"]
     """Which model to run."""

@@ -4,11 +4,11 @@ import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
 from fluxcoex._models.columns import Floats, SeriesSink, Tables
-from fluxcoex._models.pulse import kernel
+from fluxcoex._models.pulse import kernel, season
 from fluxcoex._models.pulse.scenario import Scenario
 from fluxcoex._models.pulse.transition import TRANSITIONS, LifeCycle
 from fluxcoex._models.seasonal.engine import Model, Seasons, State
-from fluxcoex._models.simd import padded
+from fluxcoex._models.seasonal.results import simulate_model
 
 
 class PulseModel(Model[Scenario]):
@@ -16,10 +16,10 @@ class PulseModel(Model[Scenario]):
         super().__init__(scenario)
         traits = [self.trait(key) for key in ("max_uptake", "hill_exponent")]
         traits += [np.log(self.trait("half_saturation")), self.trait("efficiency")]
-        slots = padded(self.size)
-        self._uptake = kernel.Uptake(*(np.pad(x, (0, slots - self.size)) for x in traits))
-        self._work = kernel.Work.allocate(slots)
-        self._settings = kernel.Settings(
+        guilds, self._guild_of = np.unique(traits, axis=1, return_inverse=True)
+        self._guilds = season.Guilds(*np.ascontiguousarray(guilds))
+        self._work = season.Work.allocate(guilds.shape[1])
+        self._settings = season.Settings(
             float(scenario.season_days),
             float(scenario.carry_over),
             float(scenario.tolerance),
@@ -33,28 +33,31 @@ class PulseModel(Model[Scenario]):
         """By inversion, so that each season keeps its rank whatever the sd or the limit."""
         keys = self.scenario.pulse
         log_mean, log_sd = keys.on_log_scale()
-        reach = ndtr((np.log(keys.max) - log_mean) / log_sd) if keys.max and log_sd else 1.0
+        if not log_sd:
+            return np.full(seasons, np.exp(log_mean))
+        reach = ndtr((np.log(keys.max) - log_mean) / log_sd) if keys.max else 1.0
         quantile = np.maximum(random.random(seasons), 2.0**-54) * reach
         return np.exp(log_mean + log_sd * ndtri(quantile))
 
-    def advance_sampling(self, state: State, seasons: Seasons, times: Floats) -> tuple[int, Floats]:
-        """`advance`, which also returns R[season, time]."""
-        curves = np.zeros((len(seasons.input), len(times)))
-        done = kernel.advance(
-            self._uptake,
+    def advance_sampling(self, state: State, seasons: Seasons, times: Floats) -> Floats:
+        """`advance`, which also returns R[season, run, time]."""
+        curves = np.zeros((*seasons.input.T.shape, len(times)))
+        kernel.advance(
+            self._guilds,
+            self._guild_of,
             self.cycle,
             self._settings,
             self._work,
             (state.live, state.dormant, state.resource),
             (seasons.germination, seasons.input),
-            (seasons.live, seasons.dormant, seasons.resource, seasons.biomass, seasons.log_growth),
+            seasons.outputs,
             times,
             curves,
         )
-        return done, curves
+        return curves
 
-    def advance(self, state: State, seasons: Seasons) -> int:
-        return self.advance_sampling(state, seasons, np.zeros(0))[0]
+    def advance(self, state: State, seasons: Seasons) -> None:
+        self.advance_sampling(state, seasons, np.zeros(0))
 
     def uptake_at(self, resource: Floats) -> Floats:
         """f[level, species]."""
@@ -67,11 +70,11 @@ class PulseModel(Model[Scenario]):
 
 
 def simulate(scenario: Scenario, replicates: range, series: SeriesSink | None = None) -> Tables:
-    return PulseModel(scenario).simulate(replicates, series)
+    return simulate_model(PulseModel(scenario), replicates, series)
 
 
 def warm_up() -> None:
     """Compile every kernel."""
     model = PulseModel(Scenario(model="pulse", seasons=2, burn_in=0))
-    model.simulate(range(1, 2), None)
+    simulate_model(model, range(1, 2), None)
     kernel.long_run_growth(model.cycle, 0, np.ones(1), np.ones(1))

@@ -83,7 +83,7 @@ class Scenario(SeasonalScenario):
     """Consumers with seed banks on one pulsed resource (Tredennick, Adler & Adler 2017)."""
 
     RESOURCE = "pulse"
-    MICROSECONDS_A_SEASON = 10
+    MICROSECONDS_A_SEASON = 2
 
     model: Literal["pulse"]
     """Which model to run."""

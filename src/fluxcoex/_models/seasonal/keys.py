@@ -12,7 +12,7 @@ from fluxcoex._models.traits import BaseSpecies, Fraction, NonNegative, PerSpeci
 from fluxcoex._schema import BaseScenario, Count, InputFile, Number, Section, Task
 
 MAX_SEASONS = 100_000_000
-MAX_INVASION_VALUES = 2_000_000
+MAX_INVASION_VALUES = 2_000_000  # seasons times species
 Seasons = Annotated[Count, Field(ge=1, le=MAX_SEASONS)]
 
 
@@ -134,8 +134,8 @@ class SeasonalScenario(BaseScenario):
             )
 
     def seconds_per_replicate(self, task: Task) -> float:
-        runs = 3 * (1 + self.size) if task == "invade" else 1
-        return 0.001 + runs * self.seasons * self.MICROSECONDS_A_SEASON * (1 + self.size // 8) / 1e6
+        runs = 2 * (1 + self.size) if task == "invade" else 1
+        return 0.001 + runs * self.seasons * self.MICROSECONDS_A_SEASON * (1 + self.size / 8) / 1e6
 
     def notes(self) -> list[str]:
         notes = self.species.notes()
