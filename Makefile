@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 APT := bash envs/apt-install.sh
 
-.PHONY: paper preview test test-cluster lint format benchmark setup tex
+.PHONY: paper preview test test-cluster lint format docs benchmark setup tex
 
 paper: setup tex
 	$(BIN)/python -m snakemake --cores $(CORES)
@@ -30,6 +30,9 @@ format: setup
 	$(BIN)/python -m ruff check --fix .
 	$(BIN)/python -m ruff format .
 	$(BIN)/python -m snakefmt Snakefile workflow
+
+docs: setup
+	$(BIN)/python docs/generate.py
 
 benchmark: setup
 	@Rscript -e 'library(deSolve)' >/dev/null 2>&1 || $(APT) "R with deSolve" r-cran-desolve

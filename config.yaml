@@ -80,6 +80,7 @@ experiments:
       supply.sd: [0, 2.5, 4, 5, 6, 7.5, 10, 15, 25]
 
   # ---- pulse: Tredennick, Adler & Adler (2016, 2017) ----
+  # Eight replicates run side by side, and cost as much as one.
   pulse_examples:
     family: pulse
     record: {series_seasons: 30, uptake: true}
@@ -90,25 +91,25 @@ experiments:
   storage_regional:
     family: pulse
     model: pulse
-    replicates: 10
+    replicates: 16
     sweep: &cue_gradient
       cue.variance: [0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3]
   nonlinearity_regional:
     family: pulse
     base: nonlinearity
-    replicates: 10
+    replicates: 16
     sweep: &pulse_gradient
       pulse.log_sd: [0, 0.2, 0.4, 0.55, 0.7, 0.85, 1, 1.2, 1.4]
   shifted_pulses: # one step along the grid of the authors' stored runs; see the audit
     family: pulse
     base: nonlinearity
-    replicates: 10
+    replicates: 16
     sweep:
       pulse.log_sd: [0.02, 0.22, 0.42, 0.72]
   storage_local:
     family: pulse
     model: pulse
-    replicates: 10
+    replicates: 16
     cue: &strong_cue {variance: 4, correlation: -0.333333333333}
     sweep: &subsets
       starting_species:
@@ -117,41 +118,41 @@ experiments:
   nonlinearity_local:
     family: pulse
     base: nonlinearity
-    replicates: 10
+    replicates: 16
     pulse: {log_sd: 1.2}
     sweep: *subsets
   draft_storage_regional:
     family: pulse
     base: draft_storage
-    replicates: 10
+    replicates: 16
     sweep: *cue_gradient
   draft_nonlinearity_regional:
     family: pulse
     base: draft_nonlinearity
-    replicates: 10
+    replicates: 16
     sweep:
       pulse.sd: [0, 4, 8, 12, 16, 20, 26, 36, 50] # as variable as log_sd 0 to 1.4
   draft_storage_local:
     family: pulse
     base: draft_storage
-    replicates: 10
+    replicates: 16
     cue: *strong_cue
     sweep: *subsets
   draft_nonlinearity_local:
     family: pulse
     base: draft_nonlinearity
-    replicates: 10
+    replicates: 16
     pulse: {sd: 36}
     sweep: *subsets
   appendix_run:
     family: pulse
     base: appendix
-    replicates: 20
+    replicates: 24
     record: {series_seasons: 800}
   storage_pools:
     family: pulse
     model: pulse
-    replicates: 3
+    replicates: 8
     sweep:
       starting_species: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4]]
       cue.variance: [0.1, 0.5, 1, 2, 4, 7, 10]
@@ -162,21 +163,21 @@ experiments:
   nonlinearity_pools:
     family: pulse
     base: nonlinearity
-    replicates: 5
+    replicates: 8
     sweep:
       <<: *pulse_gradient
       starting_species: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4], [2, 3, 4], [3, 4], [4]]
   pulse_both:
     family: pulse
     base: nonlinearity
-    replicates: 5
+    replicates: 8
     sweep:
       <<: *pulse_gradient
       cue.variance: [0, 1, 4]
   transitions:
     family: pulse
     base: appendix
-    replicates: 10
+    replicates: 16
     sweep:
       transition: [conserving, appendix, listing]
       cue.variance: [0, 0.5, 1, 2, 3]

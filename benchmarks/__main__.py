@@ -31,7 +31,10 @@ def comparisons(folder: Path, python: Path) -> Iterator[list[str]]:
         timings = [problem.ours, peers.scipy(problem), peers.diffrax(problem, folder, python)]
         timings += [peers.desolve(problem, folder)] if problem.model == "pulse" else []
         for timing in timings:
-            ours, ratio = timing is problem.ours, timing.seconds_a_step / problem.ours.seconds_a_step
+            ours, ratio = (
+                timing is problem.ours,
+                timing.seconds_a_step / problem.ours.seconds_a_step,
+            )
             yield [
                 problem.name if ours else "",
                 "**fluxcoex**" if ours else timing.how,
@@ -50,7 +53,9 @@ def compile_times(folder: Path) -> Iterator[list[str]]:
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 choice = parser.add_mutually_exclusive_group(required=True)
-choice.add_argument("--peers", type=Path, metavar="PYTHON", help="time the models; PYTHON has diffrax")
+choice.add_argument(
+    "--peers", type=Path, metavar="PYTHON", help="time the models; PYTHON has diffrax"
+)
 choice.add_argument("--workflow", type=Path, metavar="DIR", help="time whole builds in a new DIR")
 arguments = parser.parse_args()
 

@@ -49,7 +49,9 @@ def rows(folder: Path) -> Iterator[list[str]]:
     yield row("Preview, cold", "--configfile", "config.small.yaml")
     shutil.rmtree(folder / "compiled")
     cold = row("Full paper, cold")
-    size = sum(path.stat().st_size for path in (folder / "results").rglob("*") if "small" not in path.parts)
+    size = sum(
+        path.stat().st_size for path in (folder / "results").rglob("*") if "small" not in path.parts
+    )
     yield [f"{cold[0]} ({size / 1e6:.0f} MB of results)", *cold[1:]]
     yield row("Nothing to do")
     figure = folder / "src/fluxcoex/_figures/factorial.py"

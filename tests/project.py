@@ -28,7 +28,12 @@ CONFIG = {
             "replicates": 2,
             "sweep": {"cue.variance": [1, 2]},
         },
-        "tank": {"model": "chemostat", "seasons": 4, "burn_in": 1, "drivers": {"file": "drivers.csv"}},
+        "tank": {
+            "model": "chemostat",
+            "seasons": 4,
+            "burn_in": 1,
+            "drivers": {"file": "drivers.csv"},
+        },
     },
 }
 DRIVERS = "germination_1,germination_2,supply\n" + "0.2,0.7,10\n" * 4
@@ -80,13 +85,17 @@ class Project:
     def own_source(self):
         """Run a copy of the package, under src, which a test may edit."""
         package = Path(fluxcoex.__file__).parent
-        shutil.copytree(package, self / "src/fluxcoex", ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            package, self / "src/fluxcoex", ignore=shutil.ignore_patterns("__pycache__")
+        )
         self.environment |= {"PYTHONPATH": str(self / "src"), "FLUXCOEX_CACHE": str(self / "cache")}
 
     def start(self, *arguments, cores=2, **options):
         command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
         options |= {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        return subprocess.Popen(command, cwd=self.folder, env=os.environ | self.environment, **options)
+        return subprocess.Popen(
+            command, cwd=self.folder, env=os.environ | self.environment, **options
+        )
 
     def attempt(self, *arguments, **options):
         process = self.start(*arguments, **options)

@@ -19,15 +19,25 @@ pytestmark = pytest.mark.skipif(not FOLDER.name, reason="FLUXCOEX_REFERENCE is n
 
 
 def test_thermal_matches_the_authors_matlab():
-    keys = {"model": "thermal", "years": 2, "temperature": {"file": FOLDER / "thermal_temperature.csv"}}
+    keys = {
+        "model": "thermal",
+        "years": 2,
+        "temperature": {"file": FOLDER / "thermal_temperature.csv"},
+    }
     expected = pd.read_csv(FOLDER / "thermal_expected.csv")["final_biomass"]
     assert_allclose(fluxcoex.simulate(keys).species["final_biomass"], expected, rtol=2e-4)
 
 
 def test_pulse_matches_the_authors_r():
-    keys = APPENDIX | {"seasons": 50, "burn_in": 0, "drivers": {"file": FOLDER / "listing_drivers.csv"}}
+    keys = APPENDIX | {
+        "seasons": 50,
+        "burn_in": 0,
+        "drivers": {"file": FOLDER / "listing_drivers.csv"},
+    }
     live = fluxcoex.simulate(keys, series=True).series["biomass"].to_numpy().reshape(50, 2)
-    assert_allclose(live, pd.read_csv(FOLDER / "listing_expected.csv")[["live_1", "live_2"]], rtol=1e-4)
+    assert_allclose(
+        live, pd.read_csv(FOLDER / "listing_expected.csv")[["live_1", "live_2"]], rtol=1e-4
+    )
 
 
 def test_metrics_match_codyn():

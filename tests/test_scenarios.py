@@ -36,7 +36,10 @@ MISTAKES = [
     (THERMAL + "competition: fixed", ["competition", "'constant'"]),
     (THERMAL + "assembly: {last_species: 61}", ["1 to 60"]),
     (PULSE + "seasons: 500", ["`burn_in` (500)", "lower it"]),
-    (PULSE + "species: {max_uptake: [1, 2], efficiency: [1]}", ["`max_uptake` has 2", "`efficiency` has 1"]),
+    (
+        PULSE + "species: {max_uptake: [1, 2], efficiency: [1]}",
+        ["`max_uptake` has 2", "`efficiency` has 1"],
+    ),
     (THERMAL + "species: {niche_area: [900, 800]}", ["`count` has 60 by default"]),
     (PULSE + "initial: {live: [1, 2]}", ["initial.live", "4 species"]),
     (PULSE + "species: {allocation: [0.5, 1.2]}", ["species.allocation (value 2)", "1.2"]),
@@ -49,7 +52,9 @@ MISTAKES = [
 ]
 
 
-@pytest.mark.parametrize(("text", "phrases"), MISTAKES, ids=lambda x: x if isinstance(x, str) else "")
+@pytest.mark.parametrize(
+    ("text", "phrases"), MISTAKES, ids=lambda x: x if isinstance(x, str) else ""
+)
 def test_mistake_is_explained_before_anything_runs(text, phrases, write, cli, tmp_path):
     code, message = cli("simulate", write("run.yaml", text + "\n"), "--out", tmp_path / "out")
     assert code == 2
@@ -74,7 +79,12 @@ def test_yaml_saved_on_windows_reads_the_same(encoding, write):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"model": "thermal", "species": {"optimum": [18, 22]}, "competition": "mean", "removal": {}},
+        {
+            "model": "thermal",
+            "species": {"optimum": [18, 22]},
+            "competition": "mean",
+            "removal": {},
+        },
         {"model": "pulse", "pulse": {"mean": 20, "sd": 5}},
         {"model": "chemostat", "cue": {"germination": 1}},
     ],

@@ -103,9 +103,9 @@ class BaseScenario(Section):
 
     model: str
     """Which model to run."""
-    seed: Count = Field(1, ge=0, lt=2**63)
+    seed: Count = Field(default=1, ge=0, le=10**18)
     """With the replicate's number, this fixes every random draw."""
-    replicates: Count = Field(1, ge=1, le=100_000)
+    replicates: Count = Field(default=1, ge=1, le=100_000)
     """Independent runs, numbered from 1."""
 
     def species_names(self) -> list[str]:

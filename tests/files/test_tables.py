@@ -13,8 +13,12 @@ from fluxcoex._scenario import load_scenario
     "content",
     [
         "name,optimum,niche_area\nCérès,18.5,1200\nNavicula,22,1100\n",
-        "My traits\n\nSPECIES;Optimum (°C);Niche area\nCérès;18,5;1.200\nNavicula;22;1.100\n".encode("cp1252"),
-        "niche_area\tnote\tname\toptimum\n1200\tx\tCérès\t18.5\n1100\ty\tNavicula\t22\n".encode("utf-16"),
+        "Traits\n\nSPECIES;Optimum (°C);Niche area\nCérès;18,5;1.200\nNavicula;22;1.100\n".encode(
+            "cp1252"
+        ),
+        "niche_area\tnote\tname\toptimum\n1200\tx\tCérès\t18.5\n1100\ty\tNavicula\t22\n".encode(
+            "utf-16"
+        ),
     ],
 )
 def test_species_file_gives_names_and_traits(content, write):
@@ -28,7 +32,9 @@ def test_species_file_gives_names_and_traits(content, write):
 @pytest.mark.parametrize("model", ["pulse", "chemostat"])
 def test_species_file_sets_the_number_of_species(model, write):
     path = write("traits.csv", "name,half_saturation,site\na,1,x\nb,2,x\nc,3,x\n")
-    scenario, _ = load_scenario({"model": model, "species": {"file": path}, "cue": {"correlation": 0}})
+    scenario, _ = load_scenario(
+        {"model": model, "species": {"file": path}, "cue": {"correlation": 0}}
+    )
     assert scenario.species_names() == ["a", "b", "c"]
     assert scenario.notes() == ["Ignored column 'site' of traits.csv."]
 
@@ -64,7 +70,9 @@ def test_bad_species_file(content, phrases, write):
     ],
 )
 def test_matrix_follows_its_labels(content, write):
-    assert_allclose(read_matrix(write("m.csv", content), ("a", "b")), [[0.01, 0.002], [0.003, 0.04]])
+    assert_allclose(
+        read_matrix(write("m.csv", content), ("a", "b")), [[0.01, 0.002], [0.003, 0.04]]
+    )
 
 
 @pytest.mark.parametrize(
@@ -103,7 +111,10 @@ def test_drivers_are_sorted_by_season(write):
     [
         ("germination_1,pulse\n0.5,20\n1.5,20\n", "row 3: `germination_1` is 1.5"),
         ("germination_1,germination_2,pulse\n0.5,0.5,20\n", "for 1 species"),
-        ("season,germination_1,pulse\n1,0.5,20\n3,0.5,20\n", "row 3: a season is repeated, or missing"),
+        (
+            "season,germination_1,pulse\n1,0.5,20\n3,0.5,20\n",
+            "row 3: a season is repeated, or missing",
+        ),
         ("germination_1,pulse\n0.5,20\n", "1 rows for 2 `seasons`"),
     ],
 )

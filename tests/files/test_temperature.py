@@ -33,7 +33,9 @@ def dated(spelling):
 def read(write):
     def read_file(content, years=1, **keys):
         temperature = {"file": write("station.csv", content), **keys}
-        scenario, _ = load_scenario({"model": "thermal", "years": years, "temperature": temperature})
+        scenario, _ = load_scenario(
+            {"model": "thermal", "years": years, "temperature": temperature}
+        )
         return scenario.temperature.measured().celsius, " ".join(scenario.notes())
 
     return read_file
@@ -52,12 +54,14 @@ EXPORTS = {
     "semicolons": table("DATUM;TEMP", lambda day, c: f"{day:%d.%m.%Y};{comma(c)}"),
     "quoted decimal commas": table(row=lambda day, c: f'{day},"{comma(c)}"'),
     "sep line": "sep=;\n" + CLEAN.replace(",", ";"),
-    "titles": 'Buoy 7, 2021\n# it\'s "raw\nLatitude,43.2\n\n,\n' + CLEAN + "\nEnd of file\n",
+    "titles": "Buoy 7, 2021\n# it's \"raw\nLatitude,43.2\n\n,\n" + CLEAN + "\nEnd of file\n",
     "empty rows": CLEAN.replace("\n", "\n\n"),
     "no header": CLEAN.partition("\n")[2],
     "reversed": "\n".join(["date,temp", *CLEAN.splitlines()[:0:-1]]),
     "columns swapped": table("sst,when", lambda day, c: f"{c},{day}"),
-    "other columns": table("id,t,salinity,temp_flag,sst", lambda d, c: f"{number(d)},{d},38.1,1,{c}"),
+    "other columns": table(
+        "id,t,salinity,temp_flag,sst", lambda d, c: f"{number(d)},{d},38.1,1,{c}"
+    ),
     "day numbers": table("Day,T", lambda day, c: f"{number(day)},{c}"),
     "unnamed day numbers": table("x,y", lambda day, c: f"{number(day)},{c}"),
     "one column": table("temp", lambda day, c: f"{c}"),
@@ -125,10 +129,15 @@ def test_statistics_recover_theta(read):
 
 
 TWO = table("date,air_temp,water_temp", lambda day, c: f"{day},{c + 1},{c}")
-FIRST_DAYS = "date,temp\n" + "".join(f"{day:02}/{month:02}/2021,12\n" for month in (1, 2) for day in (1, 2))
+FIRST_DAYS = "date,temp\n" + "".join(
+    f"{day:02}/{month:02}/2021,12\n" for month in (1, 2) for day in (1, 2)
+)
 PROBLEMS = {
     "ambiguous dates": (FIRST_DAYS, ["row 3", "02/01/2021", "date_order: day_first"]),
-    "long gap": (with_cells(dict.fromkeys(range(10, 30), "NA")), ["row 31", "20 days", "max_gap_days"]),
+    "long gap": (
+        with_cells(dict.fromkeys(range(10, 30), "NA")),
+        ["row 31", "20 days", "max_gap_days"],
+    ),
     "two candidates": (TWO, ["'air_temp', 'water_temp'", "`column:`"]),
     "implausible": (with_cells({5: 170}), ["row 6", "170", "write NA"]),
     "unlabelled kelvin": (table(row=lambda d, c: f"{d},{c + 273}"), ["row", "unit: K"]),
@@ -171,9 +180,13 @@ def test_an_oversized_file_is_refused_unread(tmp_path):
 
 def test_the_run_uses_the_series_or_its_surrogate(write):
     write("data/station.csv", CLEAN)
-    scenario = "model: thermal\nyears: 2\nrecord: {series_years: 2}\ntemperature: {file: station.csv%s}"
+    scenario = (
+        "model: thermal\nyears: 2\nrecord: {series_years: 2}\ntemperature: {file: station.csv%s}"
+    )
     measured, surrogate = (
-        fluxcoex.simulate(write("data/run.yaml", scenario % more)).tables["drivers"]["temperature"].tolist()
+        fluxcoex.simulate(write("data/run.yaml", scenario % more))
+        .tables["drivers"]["temperature"]
+        .tolist()
         for more in ("", ", surrogate: true")
     )
     assert measured == CELSIUS[:365] * 2

@@ -18,7 +18,10 @@ THERMAL = {
     "species": {"optimum": [18, 20, 23]},
 }
 PULSE = {"model": "pulse", "seasons": 2000}
-PERENNIAL = PULSE | {"season_days": 20, "species": {"max_uptake": 1, "live_survival": 1, "allocation": [0.5, 0.3]}}
+PERENNIAL = PULSE | {
+    "season_days": 20,
+    "species": {"max_uptake": 1, "live_survival": 1, "allocation": [0.5, 0.3]},
+}
 PARTITIONED = {
     "thermal": THERMAL,
     "thermal, niche": THERMAL | {"interactions": {"kind": "niche", "self_regulation": 10}},
@@ -79,7 +82,12 @@ def test_thermal_rate_is_the_slope_of_a_rare_invader(competition):
 
 @pytest.mark.parametrize(
     ("model_class", "keys"),
-    [(PulseModel, PULSE), (PulseModel, PERENNIAL), (PulseModel, APPENDIX), (ChemostatModel, GLEANER)],
+    [
+        (PulseModel, PULSE),
+        (PulseModel, PERENNIAL),
+        (PulseModel, APPENDIX),
+        (ChemostatModel, GLEANER),
+    ],
 )
 def test_seasonal_rate_is_the_slope_of_a_rare_invader(model_class, keys):
     keys = keys | {"seasons": 1000, "burn_in": 200}
@@ -90,7 +98,9 @@ def test_seasonal_rate_is_the_slope_of_a_rare_invader(model_class, keys):
     size = (seasons.live + seasons.dormant)[0, :, 1]
     assert size.max() < 1e-9
     rate = fluxcoex.invade(keys).invasion["invasion_rate"].iloc[1]
-    assert np.log(size[-1] / size[199]) / 800 == pytest.approx(rate, abs=2e-3 if model_class is PulseModel else 1e-9)
+    assert np.log(size[-1] / size[199]) / 800 == pytest.approx(
+        rate, abs=2e-3 if model_class is PulseModel else 1e-9
+    )
 
 
 def test_our_chemostat_pair_is_mutually_invasible_only_with_a_varying_supply():

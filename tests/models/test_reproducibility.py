@@ -35,7 +35,8 @@ def test_a_replicate_is_the_same_alone_or_in_a_batch(keys):
 def test_cores_and_series_change_nothing(keys):
     keys = keys | {"replicates": 3}
     plain, *others = (
-        fluxcoex.simulate(keys, **options) for options in ({"cores": 1}, {"cores": 3}, {"series": True})
+        fluxcoex.simulate(keys, **options)
+        for options in ({"cores": 1}, {"cores": 3}, {"series": True})
     )
     for other in others:
         assert_frame_equal(other.species, plain.species, check_exact=True)

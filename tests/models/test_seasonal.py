@@ -53,7 +53,9 @@ def test_pulse_matches_reference(variant, transition):
     assert_allclose(seasons.biomass, expected["live"], rtol=1e-4)
     assert_allclose(seasons.dormant, expected["dormant"], rtol=1e-4)
     assert_allclose(seasons.resource, expected["resource"], rtol=1e-4, atol=1e-9)
-    assert_allclose(run(keys | {"biomass": "season_mean"})[1].biomass, expected["season_mean"], rtol=1e-4)
+    assert_allclose(
+        run(keys | {"biomass": "season_mean"})[1].biomass, expected["season_mean"], rtol=1e-4
+    )
 
 
 def test_pulse_matches_desolve(write):
@@ -184,7 +186,9 @@ def test_runaway_biomass_is_an_error_that_names_the_scenario(write):
         "model: pulse\npulse: {log_mean: 0}\n"
         "species: {efficiency: 50, recycling: 1, live_survival: 1}\n",
     )
-    with pytest.raises(fluxcoex.SimulationError, match=r"runaway\.yaml: replicate 1 failed in season"):
+    with pytest.raises(
+        fluxcoex.SimulationError, match=r"runaway\.yaml: replicate 1 failed in season"
+    ):
         fluxcoex.simulate(path)
 
 

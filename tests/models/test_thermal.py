@@ -35,7 +35,9 @@ def reference_run(pool, rtol=1e-9):
     (block,) = pool.weather().blocks(scenario.years)
     shared = block.temperature[:, None]
     own = block.for_species(np.arange(pool.size), pool.size)
-    r = reference.growth_rate(shared if scenario.temperature.per_species == "shared" else own, optima, b)
+    r = reference.growth_rate(
+        shared if scenario.temperature.per_species == "shared" else own, optima, b
+    )
     w = {
         "forced": r,
         "constant": np.ones_like(r),
@@ -126,7 +128,9 @@ def test_one_factor_step_has_order_seven():
 
     def error(step):
         expand = numba.njit(lambda s, h: moments.integral(moments.free_capacity(s, alpha, m), h)[0])
-        exact = reference.run(start, [r * step], [r * step], np.full((2, 2), alpha), m * step, 1e-13)
+        exact = reference.run(
+            start, [r * step], [r * step], np.full((2, 2), alpha), m * step, 1e-13
+        )
         return abs(start * np.exp(r * expand(sums, step) - m * step) / exact[-1] - 1).max()
 
     assert math.log2(error(0.4) / error(0.2)) == pytest.approx(8, abs=0.5)  # local error
@@ -155,10 +159,14 @@ def test_relabelling_species_changes_nothing(order, matrix):
 @pytest.mark.parametrize("theta", [0, 1, 1.41421, math.sqrt(2)])
 @pytest.mark.parametrize("autocorrelation", [0, 0.8])
 def test_temperature_keeps_its_mean_and_variance(theta, autocorrelation):
-    series = temperatures(years=300, temperature={"theta": theta, "autocorrelation": autocorrelation})
+    series = temperatures(
+        years=300, temperature={"theta": theta, "autocorrelation": autocorrelation}
+    )
     assert (series.mean(), series.std()) == pytest.approx((20, 5), abs=0.15)
     if theta == 0:
-        assert np.corrcoef(series[1:], series[:-1])[0, 1] == pytest.approx(autocorrelation, abs=0.01)
+        assert np.corrcoef(series[1:], series[:-1])[0, 1] == pytest.approx(
+            autocorrelation, abs=0.01
+        )
 
 
 def test_days_count_from_one():
@@ -181,7 +189,11 @@ def test_random_matrix_has_the_stated_spread():
 
 
 def test_pure_season_leaves_the_published_survivors():
-    assert (np.flatnonzero(final_biomass(temperature={"theta": 1.41421})) + 1).tolist() == [6, 35, 60]
+    assert (np.flatnonzero(final_biomass(temperature={"theta": 1.41421})) + 1).tolist() == [
+        6,
+        35,
+        60,
+    ]
 
 
 def test_assembly_in_lanes_matches_one_replicate_at_a_time():
@@ -205,7 +217,9 @@ def test_assembly_draws_from_its_pool_and_starts_with_one_founder():
     pool = {"mean_interval_years": 0.1, "first_species": 20, "last_species": 25}
     series = fluxcoex.simulate(keys | {"assembly": pool}, series=True).series.query("biomass > 0")
     assert set(series["species"]) == set(range(20, 26))
-    assert series.query("time == 1 and biomass > 1")["biomass"].item() == pytest.approx(500, rel=0.6)
+    assert series.query("time == 1 and biomass > 1")["biomass"].item() == pytest.approx(
+        500, rel=0.6
+    )
 
 
 def test_removal_control_is_the_run_carried_on():
@@ -219,7 +233,9 @@ def test_removal_control_is_the_run_carried_on():
     assert_allclose(returned["mean_biomass"], longer, rtol=1e-3)
     absent = rows.query("phase == 'absent'")
     assert (absent.query("removed == species")["mean_biomass"] == 0).all()
-    assert absent.query("removed == 2 and species == 3").eval("mean_biomass > control_biomass").item()
+    assert (
+        absent.query("removed == 2 and species == 3").eval("mean_biomass > control_biomass").item()
+    )
 
 
 def test_recorded_synchrony_is_that_of_the_series():
@@ -227,6 +243,8 @@ def test_recorded_synchrony_is_that_of_the_series():
     keys |= {"interactions": {"self_regulation": 10}, "record": {"synchrony_years": 2}}
     result = fluxcoex.simulate(keys, series=True)
     wide = result.series.pivot(index="time", columns="species", values="biomass")
-    assert_allclose(result.species["zeta"], fluxcoex.metrics.species_synchrony(wide[-5 * 365 :], 0.001))
+    assert_allclose(
+        result.species["zeta"], fluxcoex.metrics.species_synchrony(wide[-5 * 365 :], 0.001)
+    )
     last = result.tables["synchrony"].query("year == 22")
     assert last["gross_eta"].item() == pytest.approx(fluxcoex.metrics.gross_eta(wide[-365:]))

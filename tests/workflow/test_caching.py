@@ -15,7 +15,9 @@ AFTER_SEEDS = {"table_seeds": 1, "figure_seeds": 1, "audit": 1, "typeset": 1, "p
 def test_moving_touching_and_reordering_rerun_nothing(built):
     for age, path in enumerate(sorted(built.folder.rglob("*"))):
         os.utime(path, (2e9 - age, 2e9 + age % 7))
-    reordered = yaml.safe_dump(CONFIG | {"experiments": dict(reversed(CONFIG["experiments"].items()))}, sort_keys=False)
+    reordered = yaml.safe_dump(
+        CONFIG | {"experiments": dict(reversed(CONFIG["experiments"].items()))}, sort_keys=False
+    )
     built.write("config.yaml", f"# A comment\n{reordered}".replace("seasons: 40", "seasons: 4e1"))
     assert not built.build().jobs
 
@@ -23,7 +25,9 @@ def test_moving_touching_and_reordering_rerun_nothing(built):
 def test_switching_branch_and_back_reruns_nothing(built):
     def git(*arguments):
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        subprocess.run(["git", *identity, *arguments], cwd=built.folder, check=True, capture_output=True)
+        subprocess.run(
+            ["git", *identity, *arguments], cwd=built.folder, check=True, capture_output=True
+        )
 
     git("init", "-b", "main")
     git("add", "config.yaml", "drivers.csv", "manuscript", "Snakefile")

@@ -27,8 +27,14 @@ MISTAKES = [
     ("override: {termal: {years: 9}}", ["override.termal", "`thermal`"]),
     ("scenarios: {appendix: {seasons: -1}}", ["scenarios.appendix.seasons"]),
     ("experiments: {a: {base: apendix}}", ["experiments.a.base", "`appendix`"]),
-    ("experiments: {a: {model: pulse, sweep: {cue.varience: [1]}}}", ["sweep.cue.varience", "`variance`"]),
-    ("experiments: {a: {model: pulse, sweep: {cue.variance: [1, -1]}}}", ["sweep.cue.variance", "-1"]),
+    (
+        "experiments: {a: {model: pulse, sweep: {cue.varience: [1]}}}",
+        ["sweep.cue.varience", "`variance`"],
+    ),
+    (
+        "experiments: {a: {model: pulse, sweep: {cue.variance: [1, -1]}}}",
+        ["sweep.cue.variance", "-1"],
+    ),
     ("experiments: {a: {model: pulse, sweep: {seed: 3}}}", ["sweep.seed", "a list of values"]),
     ("experiments: {a: {model: pulse, sweep: {seed: [3, 3]}}}", ["sweep.seed", "repeated"]),
     ("experiments: {a: {model: pulse, sweep: {case: {=cmd: {}}}}}", ["sweep.case", "=cmd"]),
@@ -62,16 +68,22 @@ def test_a_mistake_comes_before_any_job_and_without_a_traceback(fresh):
 
 
 def test_overrides_merge_and_their_numbers_are_numbers(fresh):
-    (fresh / "config.yaml").write_bytes(yaml.safe_dump(CONFIG).replace("\n", "\r\n").encode("utf-16"))
+    (fresh / "config.yaml").write_bytes(
+        yaml.safe_dump(CONFIG).replace("\n", "\r\n").encode("utf-16")
+    )
     fresh.write("other/drivers.csv", "germination_1,germination_2,supply\n" + "0.5,0.5,3\n" * 5)
     fresh.write(
-        "other/part.yaml", "experiments: {tank: {seasons: 5, tolerance: 1e-7, drivers: {file: drivers.csv}}}"
+        "other/part.yaml",
+        "experiments: {tank: {seasons: 5, tolerance: 1e-7, drivers: {file: drivers.csv}}}",
     )
     nested = "experiments={tank: {replicates: 2, sweep: {turnover: [0.5, 1e0]}}}"
     run = fresh.build("figure_tank", "--configfile", "other/part.yaml", "--config", nested)
     assert run.jobs == {"simulate": 1, "table_tank": 1, "figure_tank": 1}
     scenarios = json.loads((fresh / "results/tables/tank.json").read_text())["scenarios"]
-    found = [(s["seasons"], s["burn_in"], s["tolerance"], s["replicates"], s["turnover"]) for s in scenarios]
+    found = [
+        (s["seasons"], s["burn_in"], s["tolerance"], s["replicates"], s["turnover"])
+        for s in scenarios
+    ]
     assert found == [(5, 1, 1e-7, 2, 0.5), (5, 1, 1e-7, 2, 1)]
 
 
@@ -95,4 +107,6 @@ def test_planning_imports_no_heavy_library(tmp_path):
         f"Build({str(ROOT)!r}, [], {{}}); "
         "print(sorted({'numba', 'pandas', 'matplotlib', 'scipy'} & set(sys.modules)))"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True) == "[]\n"
+    assert (
+        subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True) == "[]\n"
+    )

@@ -27,7 +27,16 @@ def test_the_wheel_writes_a_project_that_builds(tmp_path):
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
     venv.create(tmp_path / "env")
     python = tmp_path / "env/bin/python"
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", *tmp_path.glob("*.whl"))
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        python,
+        "install",
+        "--no-deps",
+        *tmp_path.glob("*.whl"),
+    )
     # A path file lends our dependencies, but not the editable install of this checkout.
     (site,) = (tmp_path / "env").glob("lib/*/site-packages")
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
@@ -68,4 +77,6 @@ def test_the_advice_on_tex_matches_what_make_installs():
 
 @pytest.mark.parametrize("file", ["CITATION.cff", "src/fluxcoex/__init__.py"])
 def test_versions_agree(file):
-    assert re.search(rf'version_*(:| =) "?{PROJECT["project"]["version"]}\b', (ROOT / file).read_text())
+    assert re.search(
+        rf'version_*(:| =) "?{PROJECT["project"]["version"]}\b', (ROOT / file).read_text()
+    )

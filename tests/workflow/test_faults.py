@@ -82,7 +82,10 @@ def test_one_failed_experiment_does_not_stop_the_others(fresh):
 @pytest.mark.parametrize(
     ("text", "phrases"),
     [
-        (r"\nosuchmacro", ["! Undefined control sequence", "nosuchmacro", "sections/discussion.tex"]),
+        (
+            r"\nosuchmacro",
+            ["! Undefined control sequence", "nosuchmacro", "sections/discussion.tex"],
+        ),
         (r"\ours{no-such-number}", ["! ", "no-such-number"]),
         (r"\ref{nowhere} \citep{nobody}", ["Reference `nowhere'", "Citation `nobody'"]),
     ],
@@ -102,7 +105,9 @@ def test_without_tex_the_figures_are_made_and_the_command_is_named(built):
     (built / "bin").mkdir()
     for tool in ("bash", "sh", "tee"):
         (built / "bin" / tool).symlink_to(shutil.which(tool))
-    built.environment["PATH"] = os.pathsep.join([str(built / "bin"), os.path.dirname(sys.executable)])
+    built.environment["PATH"] = os.pathsep.join(
+        [str(built / "bin"), os.path.dirname(sys.executable)]
+    )
     run = built.build()
     assert (built / "results/figures/seeds.pdf").exists()
     assert "apt-get install latexmk" in run.output.splitlines()[-1]

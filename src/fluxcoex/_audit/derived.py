@@ -21,7 +21,11 @@ def yearly_invasion(data: Data, experiment: str) -> pd.DataFrame:
     from its starting biomass to the extinction threshold, or to rise as far.
     """
     rates, keys = data.table(experiment, "invasion"), data.scenario(experiment)
-    scaled = [name for name in rates if name.removesuffix("_se") in (*TERMS, "invasion_rate", "resident_rate")]
+    scaled = [
+        name
+        for name in rates
+        if name.removesuffix("_se") in (*TERMS, "invasion_rate", "resident_rate")
+    ]
     rates[scaled] *= DAYS
     start = 1 / (keys["interactions"]["strength"] * rates["species"].max())
     limit = math.log(start / EXTINCTION_THRESHOLD) / keys["years"]
@@ -32,7 +36,9 @@ def invasion_runs(data: Data, experiment: str) -> pd.DataFrame:
     """A row a thermal run: richness, nearly neutral species, and the mean storage term."""
     runs = yearly_invasion(data, experiment).groupby([*_RUN, *data.design(experiment)["axes"]])
     return runs.agg(
-        richness=("present", "sum"), near_neutral=("near_neutral", "sum"), storage=("storage", "mean")
+        richness=("present", "sum"),
+        near_neutral=("near_neutral", "sum"),
+        storage=("storage", "mean"),
     ).reset_index()
 
 
@@ -50,18 +56,22 @@ def strength(data: Data, experiment: str) -> pd.DataFrame:
 
 
 def late_losses(data: Data, experiment: str) -> pd.DataFrame:
-    """The summary, with the species `lost` in the last third of the run, and when the `last` was."""
+    """The summary, with the species `lost` in the run's last third, and the year of the `last`."""
     yearly = data.table(experiment, "yearly")
     final = yearly.groupby(_RUN)["richness"].transform("last")
     early = yearly[yearly["year"] <= yearly["year"].max() * 2 / 3].groupby(_RUN)["richness"].last()
     settled = yearly[yearly["richness"] == final].groupby(_RUN)["year"].min()
-    summary = data.table(experiment).join(early.rename("lost"), _RUN).join(settled.rename("last"), _RUN)
+    summary = (
+        data.table(experiment).join(early.rename("lost"), _RUN).join(settled.rename("last"), _RUN)
+    )
     return summary.assign(lost=summary["lost"] - summary["richness"])
 
 
 def straddling(data: Data, experiment: str) -> pd.DataFrame:
     """The summary, with whether survivors lie on both sides of the fastest-growing species."""
-    fittest = data.table("growth_rates", "species").groupby("optimum")["growth_mean"].mean().idxmax()
+    fittest = (
+        data.table("growth_rates", "species").groupby("optimum")["growth_mean"].mean().idxmax()
+    )
     optima = data.table(experiment, "species").query("present").groupby(_RUN)["optimum"]
     straddles = (optima.min() < fittest) & (optima.max() > fittest)
     return data.table(experiment).join(straddles.astype(float).rename("straddles"), _RUN)

@@ -63,7 +63,9 @@ def claims_table(claims: Claims, outcomes: dict[str, Outcome]) -> pd.DataFrame:
 
 def _signed(text: str) -> str:
     """With a true minus sign, which a hyphen before a digit stands for."""
-    return escape(" ".join("−" + w[1:] if w[:1] == "-" else w.replace("(-", "(−") for w in text.split()))
+    return escape(
+        " ".join("−" + w[1:] if w[:1] == "-" else w.replace("(-", "(−") for w in text.split())
+    )
 
 
 def claims_tex(claims: Claims, outcomes: dict[str, Outcome]) -> str:
@@ -146,7 +148,9 @@ def warnings(claims: Claims, outcomes: dict[str, Outcome], preview: bool) -> str
     statements = claims.claims | claims.findings
     overturned = [name for name in statements if outcomes[name].overturned]
     if preview and overturned:
-        return f"Warning: this preview overturns {len(overturned)} statements; the PDF marks them.\n"
+        return (
+            f"Warning: this preview overturns {len(overturned)} statements; the PDF marks them.\n"
+        )
     return "".join(
         f"Warning: this config overturns what the text says of `{name}` "
         f"({statements[name].statement}: stated {criteria.published(statements[name].criterion)}, "

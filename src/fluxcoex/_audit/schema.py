@@ -64,13 +64,13 @@ class Criterion(Section):
     """The published sd between runs. Without it, ours stands in."""
     between: tuple[str, str] | None = None
     """A published range, in quotes."""
-    hits: Count | None = Field(None, ge=0)
+    hits: Count | None = Field(default=None, ge=0)
     """With `between`: in how many of the source's runs the statistic lay there."""
     above: Number | None = None
     below: Number | None = None
-    runs: Count = Field(1, ge=1)
+    runs: Count = Field(default=1, ge=1)
     """The number of runs behind the published value."""
-    precision: Number | None = Field(None, ge=0)
+    precision: Number | None = Field(default=None, ge=0)
     """Half the last published digit, where the digits do not show it ("about 55")."""
 
     @model_validator(mode="after")
@@ -99,7 +99,7 @@ class Claim(Finding):
     where: str
     given: dict[str, Any] = Field(default_factory=dict)
     """The source's scenario keys, where they are not the model's defaults or swept."""
-    replicates: Count = Field(5, ge=1)
+    replicates: Count = Field(default=5, ge=1)
     """With fewer than this, the claim is not tested."""
     prose: Literal["reproduced", "differs"] = "reproduced"
     """The outcome that the manuscript's prose describes. It has no effect on the verdict."""

@@ -67,11 +67,13 @@ def _reduce(kind: str, y: pd.Series, x: pd.Series) -> float:
         case "at_max" | "at_min":
             return x[y.idxmax() if kind == "at_max" else y.idxmin()]
         case "clumps":  # runs of consecutive whole numbers
-            return 1 + np.count_nonzero(np.diff(np.sort(y)) > 1)
+            return 1.0 + (np.diff(np.sort(y)) > 1).sum()
     return y.agg(kind)
 
 
-def _by_replicate(data: Data, statistic: Statistic, select: Selection) -> tuple[pd.Series, set[int]]:
+def _by_replicate(
+    data: Data, statistic: Statistic, select: Selection
+) -> tuple[pd.Series, set[int]]:
     rows = _table(data, statistic.experiment, statistic.table)
     for column, wanted in select.items():
         # A column is missing if the config no longer sweeps that key.
@@ -79,7 +81,8 @@ def _by_replicate(data: Data, statistic: Statistic, select: Selection) -> tuple[
     if rows.empty or (statistic.by and statistic.by not in rows):
         return pd.Series(), set()
     try:
-        y = rows[statistic.of] if statistic.of in rows else rows.eval(statistic.of)
+        with np.errstate(divide="ignore", invalid="ignore"):  # such rows are left out below
+            y = rows[statistic.of] if statistic.of in rows else rows.eval(statistic.of)
     except (NameError, SyntaxError) as error:
         raise InputError(f"`of: {statistic.of}`: {error}; use {', '.join(rows)}") from None
     points = pd.DataFrame({"y": y.astype(float), "x": rows[statistic.by] if statistic.by else 0})

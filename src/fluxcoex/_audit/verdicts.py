@@ -72,7 +72,9 @@ def judge(claims: Claims, data: Data) -> dict[str, Outcome]:
             outcomes[name] = Outcome(sample, finding.criterion, overturned=built and not holds)
             continue
         place = f"claims.yaml: {name}.given"
-        reason = _departure(place, finding, sample, data) if sample else "no such runs in this build"
+        reason = (
+            _departure(place, finding, sample, data) if sample else "no such runs in this build"
+        )
         verdict = NOT_TESTED if reason else REPRODUCED if holds else DIFFERS
         overturned = built and holds != (finding.prose == REPRODUCED)
         outcomes[name] = Outcome(sample, finding.criterion, verdict, reason, overturned)

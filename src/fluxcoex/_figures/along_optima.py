@@ -24,7 +24,9 @@ def biomass(panel: Axes, species: pd.DataFrame, colour: str = style.colour(0)) -
     means = means[means > 0]
     panel.bar(means.index, means, 0.85 * _spacing(species), color=colour, alpha=0.55, lw=0)
     alive = species[species["present"]]
-    panel.plot(alive["optimum"], alive["mean_biomass"], "o", color="black", ms=1.3, mew=0, alpha=0.6)
+    panel.plot(
+        alive["optimum"], alive["mean_biomass"], "o", color="black", ms=1.3, mew=0, alpha=0.6
+    )
     panel.set(ylabel=labels.DENSITY, ylim=(0, None))
     _span(panel, species)
 
@@ -41,7 +43,9 @@ def synchrony(panel: Axes, species: pd.DataFrame, colour: str = style.colour(0))
 
 def indices(panel: Axes, years: pd.DataFrame) -> None:
     """φ and η through the last years of the first replicate, in the range of all."""
-    for index, (column, name) in enumerate((("loreau_phi", "Loreau's φ"), ("gross_eta", "Gross's η"))):
+    for index, (column, name) in enumerate(
+        (("loreau_phi", "Loreau's φ"), ("gross_eta", "Gross's η"))
+    ):
         # Runs of ten years keep the band smooth, and the file small.
         decades = years.groupby((years["year"] - 1) // 10 * 10 + 5.5)[column]
         low, high = decades.quantile(0.025), decades.quantile(0.975)

@@ -25,11 +25,15 @@ def _mark_fittest(panel: Axes, optimum: float, communities: pd.DataFrame, title:
 def assembly(data: Data) -> style.Drawn:
     figure, ((sizes, pairs, triples),) = style.grid(1, 3, 2.7, width_ratios=[0.8, 1, 1])
     shown = {}
-    for index, (name, label) in enumerate((("assembly", "Whole pool"), ("assembly_notes", "Notes' pool"))):
+    for index, (name, label) in enumerate(
+        (("assembly", "Whole pool"), ("assembly_notes", "Notes' pool"))
+    ):
         richness = data.table(name)["richness"]
         shares = richness.value_counts(normalize=True)
         label = f"{label} (n = {len(richness)})"
-        sizes.bar(shares.index + 0.4 * index - 0.2, shares, 0.4, color=style.colour(index), label=label)
+        sizes.bar(
+            shares.index + 0.4 * index - 0.2, shares, 0.4, color=style.colour(index), label=label
+        )
         shown[name] = _communities(data.table(name, "species")).reset_index()
     sizes.set(xlabel=labels.RICHNESS, ylabel="Share of runs")
     sizes.legend(loc="upper center", bbox_to_anchor=(0.45, -0.35))
@@ -45,7 +49,9 @@ def assembly(data: Data) -> style.Drawn:
     _mark_fittest(pairs, rates.idxmax(), two, "Two species")
     x, y = three["coldest"], three["warmest"]
     offsets = np.random.default_rng(0).uniform(-0.06, 0.06, (2, len(three)))
-    points = triples.scatter(x + offsets[0], y + offsets[1], 4, three["middle"], cmap="plasma", lw=0)
+    points = triples.scatter(
+        x + offsets[0], y + offsets[1], 4, three["middle"], cmap="plasma", lw=0
+    )
     figure.colorbar(points, ax=triples, label="Middle optimum (°C)", location="bottom")
     _mark_fittest(triples, rates.idxmax(), three, "Three species")
     triples.sharex(pairs)
@@ -59,7 +65,10 @@ def removal(data: Data) -> style.Drawn:
     figure, ((absent, returned, distance),) = style.grid(1, 3, 2.7)
     first = rows[rows["replicate"] == 1]
     largest = max(first["change"].abs().max(), 1e-9)
-    for panel, phase, title in ((absent, "absent", "While absent"), (returned, "returned", "After return")):
+    for panel, phase, title in (
+        (absent, "absent", "While absent"),
+        (returned, "returned", "After return"),
+    ):
         own = first[first["phase"] == phase]
         for index, (name, sign) in enumerate((("Gain", 1), ("Loss", -1))):
             part = own[own["change"] * sign > 0]

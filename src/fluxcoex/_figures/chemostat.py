@@ -72,12 +72,16 @@ def mutual_invasion(data: Data) -> style.Drawn:
     rates = data.table("chemostat_invasion", "invasion")
     mechanisms = style.ordered(rates["mechanism"], labels.MECHANISMS)
     figure, ((curves, *panels),) = style.grid(1, 1 + len(mechanisms), 2.3)
-    species_lines.lines(curves, uptake[uptake["resource"] <= uptake["resource"].max() / 3], "resource", "uptake")
+    species_lines.lines(
+        curves, uptake[uptake["resource"] <= uptake["resource"].max() / 3], "resource", "uptake"
+    )
     curves.set(xlabel=labels.RESOURCE, ylabel="Growth rate (per season)")
     curves.legend()
     for panel, mechanism in zip(panels, mechanisms, strict=True):
         style.zero_line(panel)
-        species_lines.spreads(panel, rates[rates["mechanism"] == mechanism], "supply.sd", "invasion_rate")
+        species_lines.spreads(
+            panel, rates[rates["mechanism"] == mechanism], "supply.sd", "invasion_rate"
+        )
         panel.set(xlabel=labels.SUPPLY_SD, ylabel="Invasion rate (per season)")
         panel.set_title(labels.MECHANISMS.get(mechanism, style.plain(mechanism)), loc="right")
     return figure, style.tidy(uptake=uptake, invasion=rates)

@@ -40,7 +40,11 @@ def matrices(data: Data) -> style.Drawn:
 def forms(data: Data) -> style.Drawn:
     rows = data.table("competition_forms")
     names, kinds = style.ordered(rows["matrix"], _MATRICES), rows["competition"].unique()
-    measures = {"richness": labels.RICHNESS, "mean_biomass": "Total biomass (kg/area)", "cv": labels.CV}
+    measures = {
+        "richness": labels.RICHNESS,
+        "mean_biomass": "Total biomass (kg/area)",
+        "cv": labels.CV,
+    }
     figure, panels = style.grid(len(measures), 1, 5, sharex=True)
     width = 0.8 / len(kinds)
     for (panel,), (measure, label) in zip(panels, measures.items(), strict=True):
@@ -85,7 +89,9 @@ def _ranks(panel: Axes, species: pd.DataFrame, title: str) -> tuple[PathCollecti
         panel.plot(own["rank"], own["mean_biomass"], color="#cccccc", lw=0.5, zorder=1)
     first = alive[alive["replicate"] == 1]
     look = {"vmin": species["optimum"].min(), "vmax": species["optimum"].max(), "lw": 0}
-    points = panel.scatter(first["rank"], first["mean_biomass"], 12, first["optimum"], zorder=2, **look)
+    points = panel.scatter(
+        first["rank"], first["mean_biomass"], 12, first["optimum"], zorder=2, **look
+    )
     panel.set(xlabel="Rank", ylabel=labels.DENSITY, yscale="log")
     panel.set_title(title, loc="right")
     panel.label_outer()

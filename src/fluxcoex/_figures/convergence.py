@@ -12,7 +12,9 @@ from fluxcoex._workflow.data import Data
 _AXIS = "temperature.theta"
 
 
-def _column(panels: list[Axes], yearly: pd.DataFrame, peaks: pd.DataFrame, scale: Normalize) -> None:
+def _column(
+    panels: list[Axes], yearly: pd.DataFrame, peaks: pd.DataFrame, scale: Normalize
+) -> None:
     richness, variability, biomass = panels
     style.spread(richness, yearly, "year", "richness")
     style.spread(variability, yearly, "year", "cv", lw=0.6)
@@ -37,7 +39,8 @@ def convergence(data: Data) -> style.Drawn:
     kappa = data.scenario("regulated_convergence")["interactions"]["self_regulation"]
     cases[f"κ = {kappa:g}"] = [data.table("regulated_convergence", n) for n in ("yearly", "peaks")]
     figure, panels = style.grid(3, len(cases), 5, sharex="col", sharey="row")
-    scale, shown = Normalize(optima.min(), optima.max()), {}
+    scale = Normalize(optima.min(), optima.max())
+    shown: dict[str, pd.DataFrame] = {}
     for (title, (yearly, peaks)), column in zip(cases.items(), panels.T, strict=True):
         _column(column, yearly, peaks.assign(optimum=peaks["species"].map(optima)), scale)
         column[0].set_title(title)

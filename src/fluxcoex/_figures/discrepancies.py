@@ -34,7 +34,9 @@ def discrepancies(data: Data) -> style.Drawn:
     means = data.table("regulated_solvers", "species")
     for index, (run, own) in enumerate(means.groupby("run")):
         look = {"color": style.colour(index), "ls": "-" if index == 0 else (0, (3, 2))}
-        style.spread(regulated, own, "optimum", "mean_biomass", label=style.plain(run.capitalize()), **look)
+        style.spread(
+            regulated, own, "optimum", "mean_biomass", label=style.plain(run.capitalize()), **look
+        )
     regulated.set(xlabel=labels.OPTIMUM, ylabel=labels.DENSITY, ylim=(0, None))
     regulated.legend(title="Solver", loc="lower center")
     return figure, style.tidy(ab=runs, c=winners, d=means)

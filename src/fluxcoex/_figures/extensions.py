@@ -15,7 +15,9 @@ def extensions(data: Data) -> style.Drawn:
         lines = rows.groupby(_AREA) if _AREA in rows else [(0, rows)]
         for panel, measure in zip(column, ("richness", "cv"), strict=True):
             for index, (area, own) in enumerate(lines):
-                style.spread(panel, own, x, measure, label=f"{area:.0f}", **style.series_style(index))
+                style.spread(
+                    panel, own, x, measure, label=f"{area:.0f}", **style.series_style(index)
+                )
             panel.set(ylabel=labels.BY_COLUMN[measure], ylim=(0, None))
         style.whole_numbers(column[0].yaxis)
         column[1].set_xlabel(labels.BY_COLUMN.get(x, x))

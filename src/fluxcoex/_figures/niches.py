@@ -19,7 +19,9 @@ def niches(data: Data) -> style.Drawn:
     right.vlines(optimum, means.min(), means.max(), style.GREY, ":", lw=0.8)
     right.text(optimum + 0.15, means.min(), f"Species {number}\n{optimum:.2f} °C", fontsize=7)
     right.set(xlabel=labels.OPTIMUM, ylabel="Mean growth rate (per day)")
-    return figure, style.tidy(a=curves, b=species[["replicate", "species", "optimum", "growth_mean"]])
+    return figure, style.tidy(
+        a=curves, b=species[["replicate", "species", "optimum", "growth_mean"]]
+    )
 
 
 def growth_statistics(data: Data) -> style.Drawn:

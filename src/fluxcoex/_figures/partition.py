@@ -30,7 +30,9 @@ def along_theta(data: Data) -> style.Drawn:
             style.spread(top, own, "optimum", term, **_look(term))
         style.spread(middle, own, "optimum", "invasion_rate", color="black")
         alive = own[own["present"]]
-        middle.plot(alive["optimum"], alive["invasion_rate"], "o", color=style.colour(2), ms=2.5, mew=0)
+        middle.plot(
+            alive["optimum"], alive["invasion_rate"], "o", color=style.colour(2), ms=2.5, mew=0
+        )
         middle.set_yscale("symlog", linthresh=0.01)
         top.set_title(labels.theta(theta))
         for panel in (top, middle):
@@ -46,8 +48,12 @@ def along_theta(data: Data) -> style.Drawn:
     storage, counts, relation = panels[2]
     style.spread(storage, runs, _THETA, "storage", marker="o", color=_look("storage")["color"])
     storage.set(xlabel=labels.THETA, ylabel="Mean storage term\n(per year)")
-    style.spread(counts, runs, _THETA, "richness", marker="o", color=style.colour(2), label="Present")
-    style.spread(counts, runs, _THETA, "near_neutral", marker="s", color=style.GREY, label="Nearly neutral")
+    style.spread(
+        counts, runs, _THETA, "richness", marker="o", color=style.colour(2), label="Present"
+    )
+    style.spread(
+        counts, runs, _THETA, "near_neutral", marker="s", color=style.GREY, label="Nearly neutral"
+    )
     counts.set(xlabel=labels.THETA, ylabel="Species")
     counts.set_ylim(0, 1.4 * runs["richness"].max())
     counts.legend(loc="upper left", borderaxespad=0.1, labelspacing=0.2)
@@ -65,7 +71,9 @@ def along_gradients(data: Data) -> style.Drawn:
     for (name, rates), row in zip(tables.items(), panels, strict=True):
         axis = data.design(name)["axes"][0]
         rates["other"] = rates["environment"] + rates["interaction"]
-        for panel, ((_, species), own) in zip(row, rates.groupby(["species", "name"]), strict=False):
+        for panel, ((_, species), own) in zip(
+            row, rates.groupby(["species", "name"]), strict=False
+        ):
             style.zero_line(panel)
             for term in reversed(_TERMS):
                 style.spread(panel, own, axis, term, **_look(term))

@@ -51,7 +51,9 @@ def slow_exclusion(data: Data) -> style.Drawn:
     later = fates(data, "theta_invasion")
     groups = {"Lost": later[~later["lasts"]], "Still present": later[later["lasts"]]}
     for index, own in enumerate(groups.values()):
-        style.strip(outcome, index, own["invasion_rate"], style.colour(1 - index), 0.3, np.nanmedian)
+        style.strip(
+            outcome, index, own["invasion_rate"], style.colour(1 - index), 0.3, np.nanmedian
+        )
     style.zero_line(outcome)
     outcome.set_xticks(range(len(groups)), groups)
     outcome.set(xlabel=f"Fate by year {data.scenario('fates')['years']:,}", title="Thermal model")

@@ -49,8 +49,10 @@ def _diagram(panel: Axes, title: str, stocks: dict[str, Any], flows: list[Any]) 
     for source, target, rate, label_at in flows:
         ends = {"patchA": boxes[source].get_bbox_patch(), "patchB": boxes[target].get_bbox_patch()}
         arrow = {"arrowstyle": "-|>", "color": "black", "lw": 0.8, **ends}
-        panel.annotate("", boxes[target].get_position(), boxes[source].get_position(), arrowprops=arrow)
-        panel.text(*label_at, rate, ha="center", va="center")
+        panel.annotate(
+            "", boxes[target].get_position(), boxes[source].get_position(), arrowprops=arrow
+        )
+        panel.text(label_at[0], label_at[1], rate, ha="center", va="center")
     names = [name.replace("\n", " ") for name in stocks]
     rows = [(names[source], names[target], rate) for source, target, rate, _ in flows]
     return pd.DataFrame(rows, columns=["from", "to", "rate"])

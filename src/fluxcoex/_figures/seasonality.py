@@ -17,7 +17,7 @@ def theta_sweep(data: Data) -> style.Drawn:
     signals, summary = data.table("signals", "drivers"), data.table("theta_sweep")
     species = data.table("theta_sweep", "species")
     figure = Figure(figsize=(style.TEXT_WIDTH_INCHES, 4.3), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=[1, 1.7])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 1.7])[:, 0]
     (examples,) = top.subplots(1, signals[_AXIS].nunique(), sharey=True, squeeze=False)
     richness, places = bottom.subplots(1, 2, width_ratios=[1, 1.25])
     style.letter([*examples, richness, places])

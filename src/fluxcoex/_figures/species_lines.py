@@ -14,7 +14,9 @@ def species_label(name: str) -> str:
     return f"Species {name}" if name.isdigit() else style.plain(name)
 
 
-def lines(panel: Axes, rows: pd.DataFrame, x: str, y: str, dashed: bool = False, **line: Any) -> None:
+def lines(
+    panel: Axes, rows: pd.DataFrame, x: str, y: str, dashed: bool = False, **line: Any
+) -> None:
     """Dashes keep apart lines that lie on one another."""
     for (number, name), own in rows.groupby(["species", "name"]):
         dash = _DASHES[(number - 1) % len(_DASHES)] if dashed else "-"
@@ -35,5 +37,7 @@ def cv_strips(panel: Axes, species: pd.DataFrame, summary: pd.DataFrame) -> pd.D
         colour = style.GREY if index == len(names) - 1 else style.colour(index)
         style.strip(panel, index, shown.loc[shown["name"] == name, "cv"], colour, 0.25)
     panel.set_xticks(range(len(names)), map(style.plain, names))
-    panel.set(xlabel="Species", ylabel="CV of live biomass", ylim=(0, 1.1 * (shown["cv"].max() + 1e-3)))
+    panel.set(
+        xlabel="Species", ylabel="CV of live biomass", ylim=(0, 1.1 * (shown["cv"].max() + 1e-3))
+    )
     return shown

@@ -93,7 +93,7 @@ def spread(panel: Axes, rows: pd.DataFrame, x: str, y: str, **line: Any) -> None
     """The mean of `y` at each `x`, in a band from the lowest replicate to the highest."""
     levels = rows.groupby(x)[y].agg(["mean", "min", "max"])
     (drawn,) = panel.plot(levels.index, levels["mean"], **line)
-    band = {"color": drawn.get_color(), "alpha": 0.2, "lw": 0}
+    band: Any = {"color": drawn.get_color(), "alpha": 0.2, "lw": 0}
     panel.fill_between(levels.index, levels["min"], levels["max"], **band)
 
 

@@ -45,7 +45,9 @@ def default(data: Data) -> style.Drawn:
     if invading:
         rates = data.table(experiment, "invasion").groupby(["scenario", "replicate"])
         measures.append("Lowest invasion growth rate")
-        rows = rows.join(rates["invasion_rate"].min().rename(measures[-1]), ["scenario", "replicate"])
+        rows = rows.join(
+            rates["invasion_rate"].min().rename(measures[-1]), ["scenario", "replicate"]
+        )
     x, *others = sorted(design["axes"], key=lambda axis: -rows[axis].nunique())
     groups = rows[others].astype(str).agg(", ".join, axis=1) if others else rows["scenario"] * 0
     figure, (panels,) = style.grid(1, len(measures), 2.6)

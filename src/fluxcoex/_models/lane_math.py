@@ -24,16 +24,21 @@ def smaller(a: Lanes, b: Lanes) -> Lanes:
 
 
 @inlined
+def exp_near_zero(x: Lanes) -> Lanes:
+    """e to the x, within 3e-10 (relative) for |x| < 0.35 and within 3e-7 for |x| < 0.7."""
+    c = _TAYLOR
+    # Estrin's scheme: its chain of dependent operations is half as long as Horner's.
+    square = x * x
+    low = (c[0] + x) + square * (c[2] + c[3] * x)
+    high = (c[4] + c[5] * x) + square * (c[6] + c[7] * x + c[8] * square)
+    return low + (square * square) * high
+
+
+@inlined
 def exp(x: Lanes) -> Lanes:
     """e to the x, within 3e-10 (relative). The caller keeps x within ±700."""
     rounded = x * (1 / _LN2) + _ROUNDER
-    rest = x - (rounded - _ROUNDER) * _LN2
-    c = _TAYLOR
-    # Estrin's scheme: its chain of dependent operations is half as long as Horner's.
-    square = rest * rest
-    low = (c[0] + rest) + square * (c[2] + c[3] * rest)
-    high = (c[4] + c[5] * rest) + square * (c[6] + c[7] * rest + c[8] * square)
-    return (low + (square * square) * high) * shift_into_exponent(rounded)
+    return exp_near_zero(x - (rounded - _ROUNDER) * _LN2) * shift_into_exponent(rounded)
 
 
 @inlined

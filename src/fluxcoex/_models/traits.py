@@ -37,7 +37,7 @@ class BaseSpecies(Section):
 
     name: Annotated[list[Label], Field(min_length=1, max_length=MAX_SPECIES)] | None = None
     """A name for each species, for tables and plots."""
-    file: InputFile | None = Field(None, exclude=True)
+    file: InputFile | None = Field(default=None, exclude=True)
     """A table with a row a species, and columns for `name` and any of the traits."""
 
     @model_validator(mode="before")
@@ -63,7 +63,7 @@ class BaseSpecies(Section):
 
     @classmethod
     def _fitted_defaults(cls, keys: dict[str, Any]) -> dict[str, float]:
-        """A default list of the wrong length for the user's species gives way to its first value."""
+        """A default list that does not fit the user's species gives way to its first value."""
         lists = [x for x in keys.values() if isinstance(x, list | tuple | np.ndarray)]
         defaults = {key: cls.model_fields[key].default for key in cls.TRAITS if key not in keys}
         return {

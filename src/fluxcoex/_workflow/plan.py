@@ -126,7 +126,9 @@ def _plan_paper(plan: Plan, manuscript: Path) -> None:
     tables = {name: experiment["key"] for name, experiment in plan["experiments"].items()}
     figures = {name: [figure["key"], figure["title"]] for name, figure in plan["figures"].items()}
     claims = file_hash(manuscript / "claims.yaml")
-    audit = digest(tables, claims, plan["preview"], code_digest(f"{_JOBS}.audit"), library_versions())
+    audit = digest(
+        tables, claims, plan["preview"], code_digest(f"{_JOBS}.audit"), library_versions()
+    )
     options = plan["families"], plan["preview"], code_digest(f"{_JOBS}.typeset")
     pdf = digest(audit, figures, manuscript_sources(manuscript), options)
     provenance = digest(audit, figures, plan["families"], code_digest(f"{_JOBS}.provenance"))

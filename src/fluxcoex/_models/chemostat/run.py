@@ -13,7 +13,7 @@ class ChemostatModel(Model[Scenario]):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         survival = np.exp(-self.trait("dormant_mortality") * scenario.season_length)
-        self.traits = kernel.Traits(*map(self.trait, kernel.Traits._fields[:3]), survival)
+        self.traits = kernel.Traits._make([*map(self.trait, kernel.Traits._fields[:3]), survival])
         self._settings = kernel.Settings(
             float(scenario.season_length),
             float(scenario.turnover),

@@ -32,7 +32,7 @@ class Initial(keys.Initial):
 
 
 class Cue(keys.Cue):
-    correlation: Number = Field(-1, ge=-1, le=1)
+    correlation: Number = Field(default=-1, ge=-1, le=1)
     """ρ: correlation between species' cues, from −1/(S − 1) to 1."""
 
 
@@ -53,7 +53,7 @@ class Scenario(keys.SeasonalScenario):
     """Which model to run."""
     seasons: keys.Seasons = 2000
     """Length of the run."""
-    burn_in: Count = Field(1000, ge=0)
+    burn_in: Count = Field(default=1000, ge=0)
     """The first seasons, which statistics leave out."""
     species: Species = Species()
     """A list for each trait, or one number for all species."""
@@ -61,11 +61,11 @@ class Scenario(keys.SeasonalScenario):
     """The starting state."""
     cue: Cue = Cue()
     """The germination cue."""
-    season_length: Number = Field(1, gt=0, le=1000)
+    season_length: Number = Field(default=1, gt=0, le=1000)
     """Length of a season, in the time unit of the rates."""
     turnover: NonNegative = 0.5
     """a: the rate at which the resource is renewed."""
     supply: Supply = Supply()
     """The resource supply, drawn once a season."""
-    tolerance: Number = Field(1e-5, ge=1e-12, le=0.1)
+    tolerance: Number = Field(default=1e-5, ge=1e-12, le=0.1)
     """Bound on a step's relative error."""

@@ -55,7 +55,7 @@ def _measure(model: _CurveModel, met: Encounter) -> dict[str, float]:
             pairs = [(mean_e, mean_c), (e, mean_c), (mean_e, c), (e, c)]
             pairs += [(e[order], c) for order in orders]
             rates = [long_run_growth(model.cycle, i, *pair) for pair in pairs]
-            averages[:, index, column] = *rates[:3], np.mean(rates[4:]), rates[3]
+            averages[:, index, column] = [*rates[:3], sum(rates[4:]) / _PERMUTATIONS, rates[3]]
     return partition(averages[:, :, 0], averages[:, :, 1:])
 
 

@@ -43,9 +43,9 @@ class Species(BaseSpecies):
 
 
 class Pulse(Section):
-    log_mean: Number = Field(3, ge=-20, le=20)
+    log_mean: Number = Field(default=3, ge=-20, le=20)
     """Mean of the pulse's logarithm."""
-    log_sd: Number = Field(0, ge=0, le=5)
+    log_sd: Number = Field(default=0, ge=0, le=5)
     """Standard deviation of its logarithm."""
     mean: Positive | None = None
     """Mean on the natural scale, in place of the two keys above."""
@@ -89,7 +89,7 @@ class Scenario(SeasonalScenario):
     """Which model to run."""
     seasons: Seasons = 5000
     """Length of the run."""
-    burn_in: Count = Field(500, ge=0)
+    burn_in: Count = Field(default=500, ge=0)
     """The first seasons, which statistics leave out."""
     species: Species = Species()
     """A list for each trait, or one number for all species."""
@@ -97,7 +97,7 @@ class Scenario(SeasonalScenario):
     """The starting state."""
     cue: Cue = Cue()
     """The germination cue."""
-    season_days: Number = Field(99, gt=0, le=100_000)
+    season_days: Number = Field(default=99, gt=0, le=100_000)
     """Length of a growing season."""
     transition: Literal["conserving", "appendix", "listing"] = "conserving"
     """The step between seasons. Only `conserving` makes no biomass from nothing."""
@@ -107,5 +107,5 @@ class Scenario(SeasonalScenario):
     """ν: the share of unused resource that the next season gets."""
     pulse: Pulse = Pulse()
     """The lognormal resource pulse."""
-    tolerance: Number = Field(1e-6, ge=1e-12, le=0.1)
+    tolerance: Number = Field(default=1e-6, ge=1e-12, le=0.1)
     """Bound on a step's error in log biomass."""

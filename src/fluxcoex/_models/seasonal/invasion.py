@@ -52,7 +52,9 @@ def _communities(
         yield Encounter(replicate, invader, run, residents, germination, log_growth)
 
 
-def _invade(model: Model[Any], replicate: int, measure: Callable[[Encounter], dict[str, float]]) -> Tables:
+def _invade(
+    model: Model[Any], replicate: int, measure: Callable[[Encounter], dict[str, float]]
+) -> Tables:
     absences: list[int | None] = [*range(model.size), None]
     rows = []
     for start in range(0, len(absences), LANES):

@@ -17,9 +17,9 @@ Seasons = Annotated[Count, Field(ge=1, le=MAX_SEASONS)]
 
 
 class Cue(Section):
-    variance: Number = Field(2, ge=0, le=1e4)
+    variance: Number = Field(default=2, ge=0, le=1e4)
     """Variance of the normal cue E. The germinating fraction is logistic(E)."""
-    correlation: Number = Field(0, ge=-1, le=1)
+    correlation: Number = Field(default=0, ge=-1, le=1)
     """ρ: correlation between species' cues, from −1/(S − 1) to 1."""
     germination: Fraction | None = None
     """A fixed germinating fraction, in place of the two keys above."""
@@ -45,7 +45,7 @@ class Drivers(Section):
 class Record(Section):
     uptake: bool = False
     """Add the table `uptake`: each species' uptake against the resource."""
-    series_seasons: Count = Field(0, ge=0, le=100_000)
+    series_seasons: Count = Field(default=0, ge=0, le=100_000)
     """Add the tables `series` and `drivers` for this many final seasons."""
 
 

@@ -86,4 +86,6 @@ def _side_by_side(model: Model[Any], replicates: range, series: SeriesSink | Non
 def simulate_model(model: Model[Any], replicates: range, series: SeriesSink | None) -> Tables:
     width = 1 if series else LANES  # a series must arrive a replicate at a time
     groups = (replicates[start : start + width] for start in range(0, len(replicates), width))
-    return stack_tables(tables for group in groups for tables in _side_by_side(model, group, series))
+    return stack_tables(
+        tables for group in groups for tables in _side_by_side(model, group, series)
+    )

@@ -182,6 +182,6 @@ def fast_forward(
         if series:
             series(pools[0].replicate, np.arange(first, first + days) + 1, daily)
     return [
-        np.bincount(slots.species[:, lane], slots.biomass[:, lane], size)
+        np.bincount(slots.species[:, lane], slots.biomass[:, lane], size).astype(np.float64)
         for lane in range(len(pools))
     ]

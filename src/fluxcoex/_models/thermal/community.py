@@ -41,6 +41,7 @@ class Community:
             pool.scenario.mortality / DAYS,
             float(pool.scenario.solver.tolerance),
             pool.scenario.has_one_competitive_factor,
+            pool.niches.fastest_rate(),
         )
 
     def watch(self, species: Integers) -> None:

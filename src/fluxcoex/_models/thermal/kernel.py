@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fluxcoex._models.columns import Floats, aligned_zeros
 from fluxcoex._models.jit import inlined, kernel
-from fluxcoex._models.lane_math import exp, larger
+from fluxcoex._models.lane_math import exp, exp_near_zero, larger
 from fluxcoex._models.simd import (
     LANES,
     WIDE_LANES,
@@ -50,6 +50,7 @@ class Settings(NamedTuple):
     mortality: float
     tolerance: float
     one_factor: bool  # see `moments`
+    fastest_rate: float  # no r_i exceeds this
 
 
 class Work(NamedTuple):
@@ -209,10 +210,13 @@ def _one_factor_day(rates: Floats, strength: float, settings: Settings, biomass:
     y0, y1, y2, y3, y4, y5, y6 = sums
     moments = (total(y0), total(y1), total(y2), total(y3), total(y4), total(y5), total(y6))
     exposure, error_squared = integral(free_capacity(moments, strength, settings.mortality), 1.0)
-    if not (error_squared < settings.tolerance**2 and exposure > -1):
+    largest_change = abs(exposure) * settings.fastest_rate + settings.mortality
+    if not (error_squared < settings.tolerance**2 and largest_change < 0.7):
         return False
     for i in range(0, len(rates), LANES):
-        grown = load(biomass, (0, i)) * exp(load(rates, i) * exposure - settings.mortality)
+        grown = load(biomass, (0, i)) * exp_near_zero(
+            load(rates, i) * exposure - settings.mortality
+        )
         store(biomass, (0, i), where_less(grown, EXTINCTION_THRESHOLD, 0.0, grown))
     return True
 

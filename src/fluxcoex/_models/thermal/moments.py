@@ -5,12 +5,16 @@ The moments y_j = α Σ N_i r_i^j obey y_j' = y_(j+1) u' − m y_j, so the Taylo
 from seven sums over the species. These functions take plain numbers or lanes alike.
 """
 
+import math
 from typing import Any
+
+import numpy as np
 
 from fluxcoex._models.jit import inlined
 from fluxcoex._models.simd import Lanes
 
-Series = Any  # a tuple of Taylor coefficients, the constant one first
+Series = Any  # a tuple: a value and its derivatives
+_BINOMIAL = np.array([[math.comb(k, j) for j in range(6)] for k in range(6)], dtype=float)
 
 
 @inlined
@@ -32,30 +36,30 @@ def add_moments(sums: Series, biomass: Lanes, r: Lanes) -> Series:
 
 @inlined
 def _extend(y: Series, above: Series, free: Series, m: float) -> Series:
-    """Append a coefficient to y, from y' = above × free − m y."""
+    """Append a derivative to y, from y' = above × free − m y and Leibniz's rule."""
     k = len(y) - 1
-    # The newest coefficients come last, so that the rest of the sum need not wait for them.
-    slope = above[k // 2] * free[k - k // 2]
+    # The newest derivatives come last, so that the rest of the sum need not wait for them.
+    slope = (_BINOMIAL[k, k // 2] * above[k // 2]) * free[k - k // 2]
     for j in range(1, k):
         if j != k // 2:
-            slope += above[j] * free[k - j]
+            slope += (_BINOMIAL[k, j] * above[j]) * free[k - j]
     slope -= m * y[k]
     if k > 1:
         slope += above[0] * free[k]
     if k > 0:
         slope += above[k] * free[0]
-    return y + (slope * (1.0 / (k + 1)),)  # noqa: RUF005 (numba cannot unpack into a tuple)
+    return y + (slope,)  # noqa: RUF005 (numba cannot unpack into a tuple)
 
 
 @inlined
 def _free(y0: Series, free: Series) -> Series:
-    """Append a coefficient to u' = 1 − y_0."""
+    """Append a derivative to u' = 1 − y_0."""
     return free + (-1.0 * y0[len(free)],)  # noqa: RUF005
 
 
 @inlined
 def free_capacity(sums: Series, alpha: float, m: float) -> Series:
-    """The first seven Taylor coefficients of u', in days. Each order needs one moment fewer."""
+    """u' and its first six derivatives, in days. Each order needs one moment fewer."""
     y0, y1, y2, y3 = (alpha * sums[0],), (alpha * sums[1],), (alpha * sums[2],), (alpha * sums[3],)
     y4, y5, y6 = (alpha * sums[4],), (alpha * sums[5],), (alpha * sums[6],)
     s = (1.0 - y0[0],)
@@ -84,7 +88,7 @@ def integral(s: Series, step: Lanes) -> tuple[Lanes, Lanes]:
     """
     square = step * step
     cube = square * step
-    before, last = s[5] * (cube * cube * (1 / 6)), s[6] * (cube * cube * step * (1 / 7))
-    low = s[0] * step + s[1] * (square * (1 / 2)) + s[2] * (cube * (1 / 3))
-    high = s[3] * (square * square * (1 / 4)) + s[4] * (cube * square * (1 / 5))
+    before, last = s[5] * (cube * cube * (1 / 720)), s[6] * (cube * cube * step * (1 / 5040))
+    low = s[0] * step + s[1] * (square * (1 / 2)) + s[2] * (cube * (1 / 6))
+    high = s[3] * (square * square * (1 / 24)) + s[4] * (cube * square * (1 / 120))
     return low + high + before + last, last * last + 0.01 * (before * before)

@@ -70,6 +70,12 @@ class Niches:
         skew = np.where(offset > 0, WARM_SKEW, 1.0)
         return envelope(temperature)[:, None] * np.exp(-skew * np.abs(offset) ** 3 / self.breadth)
 
+    def fastest_rate(self) -> float:
+        """A bound on every r_i. The log of the envelope is concave, so below its tangent."""
+        slope = ACTIVATION / (self.optimum + KELVIN) ** 2
+        offset = np.sqrt(slope * self.breadth / (3 * WARM_SKEW))
+        return float((envelope(self.optimum) * np.exp(2 / 3 * slope * offset)).max())
+
     def overlap(self) -> Floats:
         """∫ r_i r_j / ∫ r_i², by Simpson's rule."""
         rates = self.rates(self.temperatures(4001))

@@ -51,7 +51,7 @@ class Pool:
         for block in self.weather().blocks(self.scenario.years):
             tally(block.temperature, _GRID_LOWEST, _GRID_SPACING, days)
         (met,) = days.nonzero()
-        grid = (_GRID_LOWEST + _GRID_SPACING * met).reshape(-1, 1)
+        grid = _GRID_LOWEST + _GRID_SPACING * met[:, None].astype(np.float64)
         sums = aligned_zeros(4, padded(self.size))
         climate = Climate(grid, *self.niche_slots(np.arange(self.size)))
         add_rate_moments(climate, days[met] / days.sum(), sums)

@@ -36,7 +36,7 @@ def removal_table(pool: Pool, biomass: Floats, weather: Weather) -> Table:
     """A row for each removed species, phase and responding species."""
     survivors = np.flatnonzero(biomass)
     control = _treatment(pool, biomass, weather, None)[:, survivors]
-    treated = [_treatment(pool, biomass, weather, removed)[:, survivors] for removed in survivors]
+    treated = [_treatment(pool, biomass, weather, int(each))[:, survivors] for each in survivors]
     return table(
         removed=survivors[:, None, None] + 1,
         phase=np.array([["absent"], ["returned"]]),

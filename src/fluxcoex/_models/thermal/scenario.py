@@ -35,7 +35,7 @@ Years = Annotated[Count, Field(ge=1, le=MAX_YEARS)]
 class Species(BaseSpecies):
     TRAITS = ("optimum", "niche_area")
 
-    count: Count = Field(60, ge=1, le=MAX_SPECIES)
+    count: Count = Field(default=60, ge=1, le=MAX_SPECIES)
     """S: the number of species, with optima evenly spaced."""
     optimum_min: Celsius = 15
     """The lowest thermal optimum, °C."""
@@ -45,7 +45,7 @@ class Species(BaseSpecies):
     """Each species' optimum, °C, in place of the three keys above."""
     niche_area: PerSpecies[Annotated[Number, Field(ge=50)]] = 10**3.1
     """B: the area under the growth curve, °C per year. Smaller means narrower."""
-    niche_area_spread: Number = Field(0, ge=0, le=0.9)
+    niche_area_spread: Number = Field(default=0, ge=0, le=0.9)
     """Each replicate draws each area uniformly within this fraction of `niche_area`."""
 
     def unused_keys(self) -> tuple[str, Collection[str]]:
@@ -74,11 +74,11 @@ class Species(BaseSpecies):
 class Temperature(Section):
     mean: Celsius = 20
     """μ: mean temperature, °C."""
-    sd: Number = Field(5, ge=0, le=20)
+    sd: Number = Field(default=5, ge=0, le=20)
     """σ: standard deviation of daily temperature, °C, season and noise together."""
-    theta: Number = Field(0, ge=0)
+    theta: Number = Field(default=0, ge=0)
     """θ: seasonality, from 0 (all noise) to √2 = 1.41421 (a pure sine wave)."""
-    autocorrelation: Number = Field(0, gt=-1, lt=1)
+    autocorrelation: Number = Field(default=0, gt=-1, lt=1)
     """Day-to-day correlation of the noise, whose variance stays the same."""
     file: InputFile | None = None
     """A measured series, in place of the four keys above."""
@@ -88,7 +88,7 @@ class Temperature(Section):
     """The file's unit, if its header does not say."""
     date_order: Literal["day_first", "month_first"] | None = None
     """How to read the file's dates, if 01/02/2020 could be either."""
-    max_gap_days: Count = Field(7, ge=0, le=365)
+    max_gap_days: Count = Field(default=7, ge=0, le=365)
     """The longest gap in the file to fill by linear interpolation."""
     surrogate: bool = False
     """Put the file's days in random order: the same values, without their seasons."""
@@ -118,9 +118,9 @@ class Temperature(Section):
 class Interactions(Section):
     kind: Literal["uniform", "random", "niche"] = "uniform"
     """How the matrix α_ij is made: equal, drawn about the equal values, or by niche overlap."""
-    strength: Number = Field(0.001, ge=1e-12, le=1e3)
+    strength: Number = Field(default=0.001, ge=1e-12, le=1e3)
     """α: competition between species, area per kg. Species start at 1/(αS)."""
-    self_regulation: Number = Field(1, ge=1e-3, le=1e4)
+    self_regulation: Number = Field(default=1, ge=1e-3, le=1e4)
     """κ: competition within a species, as a multiple of α."""
     file: InputFile | None = None
     """A matrix of α_ij (the effect of column j on row i), in place of `kind` and κ."""
@@ -130,11 +130,11 @@ class Interactions(Section):
 
 
 class Assembly(Section):
-    mean_interval_years: Number = Field(20, ge=0.01, le=MAX_YEARS)
+    mean_interval_years: Number = Field(default=20, ge=0.01, le=MAX_YEARS)
     """Mean of the exponential waiting time between invasions."""
-    first_species: Count = Field(1, ge=1)
+    first_species: Count = Field(default=1, ge=1)
     """The first species of the pool that founders and invaders come from."""
-    last_species: Count | None = Field(None, ge=1)
+    last_species: Count | None = Field(default=None, ge=1)
     """The last species of that pool. By default, the last of all."""
 
 
@@ -143,27 +143,27 @@ class Removal(Section):
     """How long each survivor is kept out."""
     years_after: Years = 5000
     """How long the run goes on after its return."""
-    biomass: Number = Field(1e-5, ge=EXTINCTION_THRESHOLD, le=1e9)
+    biomass: Number = Field(default=1e-5, ge=EXTINCTION_THRESHOLD, le=1e9)
     """The biomass at which it returns."""
-    attempts: Count = Field(9, ge=1)
+    attempts: Count = Field(default=9, ge=1)
     """How many times it may return. A failed attempt is repeated after 20 years."""
 
 
 class Solver(Section):
     method: Literal["taylor", "ode45"] = "taylor"
     """`ode45` imitates the original code, which steps across the daily jumps in temperature."""
-    tolerance: Number = Field(2e-5, ge=1e-13, le=0.1)
+    tolerance: Number = Field(default=2e-5, ge=1e-13, le=0.1)
     """Bound on a step's last term in log biomass (`taylor`), or RelTol (`ode45`)."""
 
 
 class Record(Section):
     growth_rates: bool = False
     """Add each species' growth-rate statistics, and the table `niches`."""
-    synchrony_years: Count = Field(0, ge=0, le=10_000)
+    synchrony_years: Count = Field(default=0, ge=0, le=10_000)
     """Add ζ to `species`, and a table `synchrony` of φ and η for this many final years."""
-    every_years: Count = Field(0, ge=0)
+    every_years: Count = Field(default=0, ge=0)
     """Add the tables `yearly` and `peaks`, sampled at this interval."""
-    series_years: Count = Field(0, ge=0, le=100)
+    series_years: Count = Field(default=0, ge=0, le=100)
     """Add the tables `series` and `drivers` for this many final years."""
 
 
@@ -176,11 +176,11 @@ class Scenario(BaseScenario):
     """Length of the run, in years of 365 days."""
     average_last_years: Years = 200
     """The years that means and CVs cover: the whole run, if that is shorter."""
-    mortality: Number = Field(15, ge=0, le=3650)
+    mortality: Number = Field(default=15, ge=0, le=3650)
     """m: death rate, per year."""
     competition: Literal["forced", "constant", "mean", "shuffled"] = "forced"
     """What scales competition: the day's growth rate, 1, the mean rate, or another day's rate."""
-    mean_exponent: Number = Field(1, ge=0, le=10)
+    mean_exponent: Number = Field(default=1, ge=0, le=10)
     """With `competition: mean`, the power to which the mean rate is raised."""
     species: Species = Species()
     """The species pool."""

@@ -1,0 +1,102 @@
+"""Write the generated pages: scenarios.md from the schema, and verdicts.md from a full build."""
+
+import csv
+import json
+import shutil
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from fluxcoex._models import model_names, scenario_class
+from fluxcoex._validation import section_of
+
+DOCS = Path(__file__).parent
+RESULTS = DOCS.parent / "results"
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_BOUNDS |= {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+
+
+def _allowed(schema: dict[str, Any]) -> str:
+    options = schema.get("anyOf") or schema.get("oneOf")
+    if options:
+        kinds = [_allowed(option) for option in options if option.get("type") != "null"]
+        return f"{kinds[0]}, or a list of them" if len(kinds) > 1 else kinds[0]
+    if choices := schema.get("enum") or ("const" in schema and [schema["const"]]):
+        return ", ".join(f"`{choice}`" for choice in choices)
+    if schema.get("type") == "array":
+        return f"list of: {_allowed(schema['items'])}"
+    words = {
+        "integer": "whole number",
+        "string": schema.get("format", "text"),
+        "boolean": "true, false",
+    }
+    bounds = ", ".join(
+        f"{sign} {schema[key]:.7g}" for key, sign in _BOUNDS.items() if key in schema
+    )
+    return f"{words.get(schema['type'], schema['type'])} {bounds}".strip()
+
+
+def _rows(section: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    schemas = section.model_json_schema()["properties"]
+    for name, field in section.model_fields.items():
+        meaning = " ".join((field.description or "").split())
+        if inner := section_of(field.annotation):
+            default = "none" if field.default is None else ""
+            yield f"| **`{prefix}{name}`** | {default} | | {meaning} |"
+            yield from _rows(inner, f"{prefix}{name}.")
+            continue
+        default = "needed" if field.is_required() else "none"
+        if not field.is_required() and field.default is not None:
+            value = round(field.default, 6) if isinstance(field.default, float) else field.default
+            default = f"`{value if isinstance(value, str) else json.dumps(value)}`"
+        yield f"| `{prefix}{name}` | {default} | {_allowed(schemas[name])} | {meaning} |"
+
+
+def scenario_reference() -> str:
+    lines = [
+        "# Scenario keys",
+        "",
+        "<!-- Generated from the schema by `make docs`. -->",
+        "",
+        "`a.b` means `a: {b: ...}`. A path is relative to the file that names it. An unknown key is",
+        "an error, and so is one that another key leaves without effect.",
+    ]
+    for model in model_names():
+        scenario = scenario_class(model)
+        lines += ["", f"## `{model}`", "", scenario.__doc__ or "", ""]
+        lines += ["| Key | Default | Allowed | Meaning |", "|---|---|---|---|", *_rows(scenario)]
+    return "\n".join(lines) + "\n"
+
+
+def verdicts(claims: Path) -> str:
+    rows = list(csv.DictReader(claims.read_text(encoding="utf-8").splitlines()))
+    counts = ", ".join(
+        f"{verdict}: {n}" for verdict, n in Counter(r["verdict"] for r in rows).items()
+    )
+    lines = [
+        "# Verdicts",
+        "",
+        "<!-- Generated from results/claims.csv by `make docs`. -->",
+        "",
+        f"`make paper` tests {len(rows)} published statements ({counts}).",
+        '"Ours" is a mean with its 99% interval, or a count of runs. [claims.md](claims.md) gives',
+        "the criteria, and what we know of each difference.",
+    ]
+    for source in dict.fromkeys(row["source"] for row in rows):
+        lines += ["", f"## {source}", "", "| Statement | Where | Published | Ours | n | Verdict |"]
+        lines.append("|---" * 6 + "|")
+        for row in (row for row in rows if row["source"] == source):
+            cells = [row[key] for key in ("statement", "where", "published", "summary", "n")]
+            cells.append("**differs**" if row["verdict"] == "differs" else row["verdict"])
+            lines.append("| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    (DOCS / "scenarios.md").write_text(scenario_reference(), encoding="utf-8")
+    if (RESULTS / "claims.csv").exists():
+        (DOCS / "verdicts.md").write_text(verdicts(RESULTS / "claims.csv"), encoding="utf-8")
+        shutil.copy(RESULTS / "figures/diversity_variability.png", DOCS)

@@ -1,0 +1,59 @@
+"""The docs' commands and snippets run, and what they list exists."""
+
+import os
+import re
+import runpy
+import subprocess
+import sys
+
+import pytest
+import yaml
+from project import ROOT, Project
+
+BLOCK = re.compile(r"^```(\w+)(?: (\S+))?\n(.*?)^```", re.M | re.S)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def steps(page):
+    return [
+        (language, option, text)
+        for language, option, text in BLOCK.findall(page.read_text(encoding="utf-8"))
+        if option.startswith("file=") or (language in ("sh", "python") and not option)
+    ]
+
+
+@pytest.mark.parametrize("page", filter(steps, PAGES), ids=lambda page: page.name)
+def test_page_runs_from_top_to_bottom(page, tmp_path):
+    project = Project.create(tmp_path)
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    for language, option, text in steps(page):
+        if option.startswith("file=src/") and not (project / "src").exists():
+            project.own_source()
+        if option:
+            project.write(option.removeprefix("file="), text)
+            continue
+        command = ["bash", "-ec", text] if language == "sh" else [sys.executable, "-c", text]
+        environment = os.environ | project.environment | {"PATH": path}
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, text + done.stderr[-3000:]
+
+
+def test_the_scenario_reference_follows_the_schema():
+    generated = runpy.run_path(str(ROOT / "docs/generate.py"))["scenario_reference"]()
+    assert (ROOT / "docs/scenarios.md").read_text(encoding="utf-8") == generated, "run make docs"
+
+
+def test_the_map_of_figures_names_exactly_those_of_the_config():
+    config = yaml.safe_load((ROOT / "config.yaml").read_text(encoding="utf-8"))
+    rows = [line.split("|") for line in (ROOT / "docs/sources.md").read_text().splitlines()]
+    for column, section in ((2, "figures"), (3, "experiments")):
+        named = re.findall(r"`(\w+)`", " ".join(row[column] for row in rows if len(row) > 3))
+        assert set(named) == set(config[section])
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
