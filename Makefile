@@ -27,8 +27,8 @@ lint: setup
 	$(BIN)/python -m snakemake --lint
 
 format: setup
-	$(BIN)/python -m ruff check --fix .
 	$(BIN)/python -m ruff format .
+	$(BIN)/python -m ruff check --fix .
 	$(BIN)/python -m snakefmt Snakefile workflow
 
 docs: setup

@@ -61,7 +61,7 @@ def scenario_reference() -> str:
         "",
         "<!-- Generated from the schema by `make docs`. -->",
         "",
-        "`a.b` means `a: {b: ...}`. A path is relative to the file that names it. An unknown key is",
+        "`a.b` means `a: {b: ...}`. A path is relative to the file naming it. An unknown key is",
         "an error, and so is one that another key leaves without effect.",
     ]
     for model in model_names():

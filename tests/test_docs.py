@@ -22,7 +22,7 @@ def steps(page):
     ]
 
 
-@pytest.mark.parametrize("page", filter(steps, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(steps, PAGES)), ids=lambda page: page.name)
 def test_page_runs_from_top_to_bottom(page, tmp_path):
     project = Project.create(tmp_path)
     path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])

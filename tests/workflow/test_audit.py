@@ -64,7 +64,7 @@ def audited(tmp_path):
 
 def verdicts(project):
     claims = pd.read_csv(project / "results/claims.csv", index_col="claim")
-    return claims.loc[["storage-local", "storage-four-species", "storage-two-species"]]
+    return claims.loc[["storage-four-species", "storage-three-species", "storage-two-species"]]
 
 
 def test_a_wrong_model_turns_verdicts(audited):
@@ -79,7 +79,7 @@ def test_a_wrong_model_turns_verdicts(audited):
     )
     run = audited.build("audit")
     assert (verdicts(audited)["verdict"] == "differs").all()
-    assert "overturns what the text says of `storage-local`" in run.output
+    assert "overturns what the text says of `storage-four-species`" in run.output
 
 
 def test_a_changed_config_is_not_a_test_but_overturns_the_prose(audited):
@@ -91,6 +91,6 @@ def test_a_changed_config_is_not_a_test_but_overturns_the_prose(audited):
     run = audited.build("--config", "override={pulse: {cue: {correlation: 1}}}")
     assert verdicts(audited)["verdict"].str.startswith("not tested").all()
     assert "cue.correlation is 1.0" in verdicts(audited)["reason"].iloc[0]
-    assert "overturns what the text says of `storage-local`" in run.output
+    assert "overturns what the text says of `storage-four-species`" in run.output
     pages = audited.pdf_text()
     assert "Warning" in pages[0] and re.search(r"Falls ?\[overturned\]", " ".join(pages))

@@ -91,19 +91,18 @@ def test_one_failed_experiment_does_not_stop_the_others(fresh):
     ],
 )
 def test_a_mistake_in_the_text_fails_the_build(text, phrases, built):
-    before = built.outputs()["manuscript.pdf"]
     with (built / "manuscript/sections/discussion.tex").open("a") as section:
         section.write(text)
     run = built.attempt()
     assert run.code and all(phrase in run.output for phrase in phrases), run.output
-    assert built.outputs()["manuscript.pdf"] == before
+    assert "manuscript.pdf" not in built.outputs()  # no stale PDF passes for the new one
 
 
 def test_without_tex_the_figures_are_made_and_the_command_is_named(built):
     shutil.rmtree(built / "results/figures")
     (built / "results/manuscript.pdf").unlink()
     (built / "bin").mkdir()
-    for tool in ("bash", "sh", "tee"):
+    for tool in ("bash", "sh", "tee", "which"):
         (built / "bin" / tool).symlink_to(shutil.which(tool))
     built.environment["PATH"] = os.pathsep.join(
         [str(built / "bin"), os.path.dirname(sys.executable)]

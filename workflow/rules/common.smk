@@ -1,8 +1,7 @@
 """Validate the config and plan the build, before any job runs.
 
-File times decide nothing here: finished steps' inputs are `ancient`. Instead each step writes a stamp named
-by a hash of all that decides its result, and runs when that stamp is missing. The same hash in
-`params` serves a user who asks for one output file by its path.
+File times decide nothing here. Each step writes a stamp, named by a hash of all that decides its
+result, and runs if that stamp or another of its outputs is missing.
 """
 
 import atexit
@@ -29,10 +28,11 @@ shell.prefix(build.shell_prefix())
 
 
 def by_content(inputs, outputs):
-    """A step with work to do keeps plain inputs, or Snakemake would pass it over whenever the
-    job above it reruns for an output that exists, as after a crash."""
-    finished = all(path.exists() for path in outputs)
-    return [ancient(str(path)) if finished else str(path) for path in inputs]
+    """A finished step ignores its inputs' times. Any other also reads the plan, which is newer
+    than its outputs, so it runs even if a user asks only for a stale file that exists."""
+    if all(path.exists() for path in outputs):
+        return [ancient(str(path)) for path in inputs]
+    return [*inputs, build.plan_file]
 
 
 def growing(amount):
@@ -45,6 +45,7 @@ def say_closing_words():
         print(words, file=sys.stderr)
 
 
-# Not `onsuccess`, which is skipped when there is nothing to do.
 if workflow.is_main_process:
+    build.plan_file.touch()
+    # Not `onsuccess`, which is skipped when there is nothing to do.
     atexit.register(say_closing_words)

@@ -21,7 +21,6 @@ for figure in build.figures:
         params:
             figure=figure,
             caption=build.caption(figure),
-            key=build.key("figure", figure),
         shell:
             "fluxcoex_job figure {params.figure:q} > {log:q} 2>&1"
 

@@ -14,8 +14,6 @@ rule audit:
     localrule: True
     conda:
         ENVIRONMENT
-    params:
-        key=build.key("audit"),
     shell:
         "fluxcoex_job audit > {log:q} 2>&1"
 
@@ -35,8 +33,6 @@ rule typeset:
     localrule: True
     conda:
         ENVIRONMENT
-    params:
-        key=build.key("typeset"),
     shell:
         "fluxcoex_job typeset > {log:q} 2>&1"
 
@@ -52,23 +48,20 @@ rule arxiv:
     localrule: True
     conda:
         ENVIRONMENT
-    params:
-        key=build.key("arxiv"),
     shell:
         "fluxcoex_job arxiv > {log:q} 2>&1"
 
 
 rule provenance:
     """The resolved config, code digests, versions and seeds of this build."""
+    input:
+        by_content([], build.recorded()),
     output:
-        build.results / "provenance.json",
-        build.stamp("provenance"),
+        build.recorded(),
     log:
         build.log("provenance"),
     localrule: True
     conda:
         ENVIRONMENT
-    params:
-        key=build.key("provenance"),
     shell:
         "fluxcoex_job provenance > {log:q} 2>&1"

@@ -34,6 +34,5 @@ for experiment in build.experiments:
             ENVIRONMENT
         params:
             experiment=experiment,
-            key=build.key("aggregate", experiment),
         shell:
             "fluxcoex_job aggregate {params.experiment:q} > {log:q} 2>&1"

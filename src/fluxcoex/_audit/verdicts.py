@@ -14,6 +14,7 @@ from fluxcoex._workflow.data import Data
 from fluxcoex._workflow.layers import merged, nested
 
 REPRODUCED, DIFFERS, NOT_TESTED = "reproduced", "differs", "not tested at this scale or config"
+_NO_SAMPLE = "this build has no such runs, or the statistic is undefined for them"
 # These choose which runs are seen, or how precisely, and not what the model is.
 _FREE_KEYS = ("seed", "replicates", "record", "starting_species", "species.name")
 
@@ -72,9 +73,7 @@ def judge(claims: Claims, data: Data) -> dict[str, Outcome]:
             outcomes[name] = Outcome(sample, finding.criterion, overturned=built and not holds)
             continue
         place = f"claims.yaml: {name}.given"
-        reason = (
-            _departure(place, finding, sample, data) if sample else "no such runs in this build"
-        )
+        reason = _departure(place, finding, sample, data) if sample else _NO_SAMPLE
         verdict = NOT_TESTED if reason else REPRODUCED if holds else DIFFERS
         overturned = built and holds != (finding.prose == REPRODUCED)
         outcomes[name] = Outcome(sample, finding.criterion, verdict, reason, overturned)

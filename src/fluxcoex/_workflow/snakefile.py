@@ -26,24 +26,19 @@ class Build:
         self._plan = plan = make_plan(layers, Path(root, "manuscript"))
         self.results, self.store = Path(plan["results"]), Path(plan["store"])
         self.experiments, self.figures = list(plan["experiments"]), list(plan["figures"])
-        self._plan_file = _PLANS / f"{digest(plan)}.json"
-        if not self._plan_file.exists():
-            write_text(self._plan_file, json.dumps(plan))
+        self.plan_file = _PLANS / f"{digest(plan)}.json"
+        if not self.plan_file.exists():
+            write_text(self.plan_file, json.dumps(plan))
 
     def shell_prefix(self) -> str:
         """Defines `fluxcoex_job`. Paths stay out of the rules, so moving them reruns nothing."""
-        command = shlex.join(
-            [sys.executable, "-m", "fluxcoex._workflow.jobs", str(self._plan_file)]
-        )
+        command = shlex.join([sys.executable, "-m", "fluxcoex._workflow.jobs", str(self.plan_file)])
         threads = " ".join(f"{name}=1" for name in _ONE_THREAD)
         prefix = f'set -euo pipefail; fluxcoex_job() {{ {threads} {command} "$@"; }}; '
         return prefix.replace("{", "{{").replace("}", "}}")
 
     def stamp(self, step: str, name: str = "") -> Path:
         return layout.stamp(self._plan, step, name)
-
-    def key(self, step: str, name: str = "") -> str:
-        return self.stamp(step, name).name
 
     def log(self, name: str) -> Path:
         return self.results / "logs" / f"{name}.log"
@@ -81,6 +76,9 @@ class Build:
         files = ("manuscript.pdf", "tex/build/main.fls")
         return [*(self.results / name for name in files), self.stamp("typeset")]
 
+    def recorded(self) -> list[Path]:
+        return [self.results / "provenance.json", self.stamp("provenance")]
+
     def packed(self) -> list[Path]:
         return [self.results / "arxiv.tar.gz", self.stamp("arxiv")]
 
@@ -91,7 +89,7 @@ class Build:
 
     def everything(self) -> list[Path]:
         paths = [*self.tables(*self.experiments), *self.drawn(*self.figures), *self.audited()]
-        paths += [self.results / "provenance.json", self.stamp("provenance")]
+        paths += self.recorded()
         # If a stored run is forced to run again, this makes Snakemake look at all the rest anew.
         paths += [run for name in self.experiments for run in self.runs(name) if run.exists()]
         return paths if missing_tex_message() else paths + self.typeset()

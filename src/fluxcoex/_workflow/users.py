@@ -11,7 +11,8 @@ from fluxcoex._workflow.layout import Plan, run_files
 def _own_record(plan: Plan) -> tuple[Path, dict[str, object]]:
     results = str(Path(plan["results"]).resolve())
     files = sorted({path.name for name in plan["experiments"] for path in run_files(plan, name)})
-    record = {"format_version": 1, "results": results, "files": files}
+    store = str(Path(plan["store"]).resolve())
+    record = {"format_version": 1, "results": results, "store": store, "files": files}
     return Path(plan["store"], "users", f"{digest(results)}.json"), record
 
 
@@ -25,5 +26,9 @@ def needed_files(plan: Plan) -> set[str]:
     own_path, own = _own_record(plan)
     others = (path for path in own_path.parent.glob("*.json") if path != own_path)
     records = [json.loads(path.read_text(encoding="utf-8")) for path in others]
-    records = [own, *(record for record in records if Path(record["results"]).is_dir())]
+    # A record of another store came here in a copy of a project.
+    records = [
+        own,
+        *(r for r in records if Path(r["results"]).is_dir() and r["store"] == own["store"]),
+    ]
     return {name for record in records for name in record["files"]}
