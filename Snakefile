@@ -1,4 +1,4 @@
-"""config.yaml → simulate → aggregate → plot and audit → typeset. See docs/workflow.md."""
+# config.yaml → simulate → aggregate → plot and audit → typeset. See docs/workflow.md.
 
 from snakemake.utils import min_version
 

@@ -69,6 +69,14 @@ experiments:
     sweep:
       supply.sd: [0, 1, 5, 10, 15, 20, 25]
       cue.variance: [0, 0.5, 1, 2.5, 5, 7.5, 10]
+  chemostat_listing: # the step between seasons as the authors coded it; see the audit
+    family: chemostat
+    model: chemostat
+    replicates: 20
+    transition: listing
+    sweep:
+      supply.sd: [0, 1, 5, 10, 15, 20, 25]
+      cue.variance: [0.5, 10]
   chemostat_invasion:
     family: chemostat
     task: invade
@@ -389,6 +397,10 @@ figures:
     title: Chemostat stability against cue and supply variability
     draw: chemostat.variability_grid
     experiments: [chemostat_grid]
+  chemostat_listing:
+    title: Buffering in the chemostat, as the equations and as the authors' code have it
+    draw: chemostat.transitions
+    experiments: [chemostat_grid, chemostat_listing]
   chemostat_invasion:
     title: Mutual invasion under relative nonlinearity in the chemostat
     draw: chemostat.mutual_invasion

@@ -764,6 +764,14 @@ findings:
     statement: Supply CV over community CV also rises at high cue variance
     statistic: {<<: *ratio_slope, of: supply_cv / cv}
     criterion: {above: 0}
+  listing-ratio-high:
+    statement: With the authors' coded step, the ratio falls at high cue variance (slope)
+    statistic: {<<: *ratio_slope, experiment: chemostat_listing}
+    criterion: {below: 0}
+  listing-ratio-low:
+    statement: And it rises at low cue variance
+    statistic: {<<: *ratio_slope, experiment: chemostat_listing, select: {cue.variance: 0.5}}
+    criterion: {above: 0}
   storage-richness:
     statement: Richness rises with cue variance
     statistic: {experiment: storage_regional, of: richness, reduce: slope, by: cue.variance}
@@ -999,6 +1007,10 @@ findings:
     statistic:
       {experiment: theta_invasion, table: yearly_invasion, of: invasion_rate < 0,
        select: {present: true, temperature.theta: {to: 1}}}
+    criterion: {above: 0}
+  present-lost:
+    statement: Some species that are present are lost in a longer run (share, θ up to 1)
+    statistic: {experiment: theta_invasion, table: fates, of: 1 - lasts, select: {temperature.theta: {to: 1}}}
     criterion: {above: 0}
   season-firm:
     statement: Under a pure season every survivor invades (lowest rate)

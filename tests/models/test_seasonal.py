@@ -118,6 +118,7 @@ def test_pulse_step_has_order_five():
 CHEMOSTAT_VARIANTS = {
     "storage": {},
     "nonlinearity": GLEANER,
+    "listing": {"transition": "listing", "supply": {"sd": 5}},
     "droughts": {"supply": {"sd": 25}, "cue": {"variance": 10}},
     "five species": {
         "species": {"max_uptake": [1, 2, 3, 4, 5], "half_saturation": [0.1, 0.3, 0.5, 1, 2]},

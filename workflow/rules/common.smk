@@ -1,8 +1,7 @@
-"""Validate the config and plan the build, before any job runs.
-
-File times decide nothing here. Each step writes a stamp, named by a hash of all that decides its
-result, and runs if that stamp or another of its outputs is missing.
-"""
+# Validate the config and plan the build, before any job runs.
+#
+# File times decide nothing here. Each step writes a stamp, named by a hash of all that decides its
+# result, and runs if that stamp or another of its outputs is missing.
 
 import atexit
 import sys

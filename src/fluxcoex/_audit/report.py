@@ -1,10 +1,11 @@
 """The audit as a CSV table, as macros and a table for TeX, and as warnings."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fluxcoex._audit import criteria
@@ -79,7 +80,7 @@ def claims_tex(claims: Claims, outcomes: dict[str, Outcome]) -> str:
             escape(claim.statement),
             escape(claim.where),
             _signed(criteria.published(claim.criterion)),
-            _signed(ours(outcome)),
+            _signed(ours(outcome)).replace(" to ", "~to~"),
             outcome.sample.n if outcome.sample else "",
             rf"\{mark[outcome.verdict]}",
         )
@@ -104,19 +105,29 @@ def _setting(value: Any) -> str:
         return ", ".join(map(_setting, value))
     if isinstance(value, bool | str) or value is None:
         return str(value)
-    return f"{value:,.0f}" if float(value).is_integer() else f"{value:.4g}"
+    if float(value).is_integer():
+        return f"{value:,.0f}"
+    return np.format_float_positional(value, 4, fractional=False, trim="-")
 
 
-def _settings(data: Data) -> Iterator[tuple[str, str]]:
-    """Each key of each experiment, or its range if it is swept."""
+def _settings(data: Data) -> dict[str, str]:
+    """Each key of each experiment, or its range if it is swept; and of each named case."""
+    settings: dict[str, str] = {}
     for experiment in data.experiments:
-        scenarios = [dict(flattened(keys)) for keys in data.design(experiment)["scenarios"]]
+        design = data.design(experiment)
+        scenarios = [dict(flattened(keys)) for keys in design["scenarios"]]
         for key in dict.fromkeys(key for keys in scenarios for key in keys):
             values = [keys[key] for keys in scenarios if key in keys]
             text = _setting(values[0])
             if all(type(value) in (int, float) for value in values) and len(set(values)) > 1:
                 text = f"{_setting(min(values))} to {_setting(max(values))}"
-            yield f"{experiment}/{key}", text
+            settings[f"{experiment}/{key}"] = text
+        for labels, keys in zip(design["labels"], scenarios, strict=True):
+            for label in labels.values():
+                if isinstance(label, str) and re.fullmatch(r"[A-Za-z, ]+", label):
+                    for key, value in keys.items():
+                        settings.setdefault(f"{experiment}:{label}/{key}", _setting(value))
+    return settings
 
 
 def numbers_tex(claims: Claims, outcomes: dict[str, Outcome], data: Data) -> str:
@@ -131,7 +142,7 @@ def numbers_tex(claims: Claims, outcomes: dict[str, Outcome], data: Data) -> str
         "confidence": round(100 * CONFIDENCE),
     }
     results = {f"audit/{name}": str(count) for name, count in counts.items()}
-    results |= {f"setting/{name}": _signed(text[:200]) for name, text in _settings(data)}
+    results |= {f"setting/{name}": _signed(text[:200]) for name, text in _settings(data).items()}
     for name, outcome in outcomes.items():
         if outcome.sample:
             fields = _fields(outcome.sample, outcome.criterion)

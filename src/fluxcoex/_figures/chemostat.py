@@ -25,6 +25,16 @@ def series(data: Data) -> style.Drawn:
     return figure, style.tidy(**shown)
 
 
+def _with_ratios(rows: pd.DataFrame) -> pd.DataFrame:
+    # A CV of rounding error, at a fixed point, makes a ratio meaningless.
+    varying = rows["cv"].where(rows["cv"] > 1e-6)
+    return rows.assign(
+        resource_ratio=rows["resource_cv"] / varying,
+        supply_ratio=rows["supply_cv"] / varying,
+        asynchrony=(1 - rows["loreau_phi"]).where(varying.notna()),
+    )
+
+
 def _extinctions(panel: Axes, rows: pd.DataFrame) -> None:
     cells = rows.pivot_table("extinct", "cue.variance", "supply.sd", "sum")
     top = 2 * rows["replicate"].max()  # the colours stay light enough for black text
@@ -38,16 +48,9 @@ def _extinctions(panel: Axes, rows: pd.DataFrame) -> None:
 
 
 def variability_grid(data: Data) -> style.Drawn:
-    rows = data.table("chemostat_grid")
+    rows = _with_ratios(data.table("chemostat_grid"))
     count = len(data.design("chemostat_grid")["species_names"][0])
-    # A CV of rounding error, at a fixed point, makes a ratio meaningless.
-    varying = rows["cv"].where(rows["cv"] > 1e-6)
-    rows = rows.assign(
-        resource_ratio=rows["resource_cv"] / varying,
-        supply_ratio=rows["supply_cv"] / varying,
-        asynchrony=(1 - rows["loreau_phi"]).where(varying.notna()),
-        extinct=(rows["richness"] < count).astype(float),
-    )
+    rows["extinct"] = (rows["richness"] < count).astype(float)
     measures = {
         "cv": labels.CV,
         "resource_cv": "CV of the resource",
@@ -65,6 +68,23 @@ def variability_grid(data: Data) -> style.Drawn:
     _extinctions(panels[1, 2], rows)
     style.legend_above(figure, panels[0, 0], labels.CUE)
     return figure, rows
+
+
+def transitions(data: Data) -> style.Drawn:
+    variances = data.table("chemostat_listing")["cue.variance"].unique()
+    titles = {"chemostat_grid": "As in the equations", "chemostat_listing": "As in the authors' code"}
+    figure, (panels,) = style.grid(1, len(titles), 2.4, sharey=True)
+    shown = {}
+    for panel, (experiment, title) in zip(panels, titles.items(), strict=True):
+        rows = _with_ratios(data.table(experiment))
+        shown[experiment] = rows = rows[rows["cue.variance"].isin(variances)]
+        for index, (variance, own) in enumerate(rows.groupby("cue.variance")):
+            look = style.series_style(index)
+            style.spread(panel, own, "supply.sd", "resource_ratio", label=f"{variance:g}", **look)
+        panel.set(title=title, xlabel=labels.SUPPLY_SD, ylabel="Resource CV / community CV")
+        panel.label_outer()
+    style.legend_above(figure, panels[0], labels.CUE)
+    return figure, style.tidy(**shown)
 
 
 def mutual_invasion(data: Data) -> style.Drawn:

@@ -53,6 +53,7 @@ class Settings(NamedTuple):
     turnover: float
     tolerance: float
     resource_scale: float  # errors in R are relative to R plus this
+    listing: bool
 
 
 class Work(NamedTuple):
@@ -169,4 +170,7 @@ def advance(
             log_growth_out[season, i] = math.log(work.state[i])
             pool = live_out[season, i] + dormant_out[season, i]
             pool = 0.0 if pool < NEGLIGIBLE else pool
-            live[i], dormant[i] = germination[season, i] * pool, (1 - germination[season, i]) * pool
+            dormant[i] = (1 - germination[season, i]) * pool
+            if settings.listing and pool:
+                pool = live_out[season, i] + dormant[i]
+            live[i] = germination[season, i] * pool

@@ -29,5 +29,6 @@ def run(
         end = solve_ivp(slopes, (0, T), np.append(N, R), "LSODA", args=(S,), **tolerances).y[:, -1]
         N, D, R = end[:-1], D * np.exp(-m_D * T), end[-1]
         rows.append({"live": N, "dormant": D, "resource": R})
-        N, D = g * (N + D), (1 - g) * (N + D)
+        next_D = (1 - g) * (N + D)
+        N, D = g * (N + (next_D if scenario.transition == "listing" else D)), next_D
     return {key: np.array([row[key] for row in rows]) for key in rows[0]}

@@ -19,6 +19,7 @@ class ChemostatModel(Model[Scenario]):
             float(scenario.turnover),
             float(scenario.tolerance),
             float(self.traits.half_saturation.min()),
+            scenario.transition == "listing",
         )
         self._work = kernel.Work.allocate(self.size)
 

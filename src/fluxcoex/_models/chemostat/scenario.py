@@ -4,9 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
+from fluxcoex._errors import InputError
 from fluxcoex._models.seasonal import keys
 from fluxcoex._models.traits import BaseSpecies, NonNegative, PerSpecies, Positive
-from fluxcoex._schema import Count, Number, Section
+from fluxcoex._schema import Count, Number, Section, Task
 
 
 class Species(BaseSpecies):
@@ -63,9 +64,16 @@ class Scenario(keys.SeasonalScenario):
     """The germination cue."""
     season_length: Number = Field(default=1, gt=0, le=1000)
     """Length of a season, in the time unit of the rates."""
+    transition: Literal["conserving", "listing"] = "conserving"
+    """The step between seasons. `listing` germinates from the new D, as the authors' code does."""
     turnover: NonNegative = 0.5
     """a: the rate at which the resource is renewed."""
     supply: Supply = Supply()
     """The resource supply, drawn once a season."""
     tolerance: Number = Field(default=1e-5, ge=1e-12, le=0.1)
     """Bound on a step's relative error."""
+
+    def check_task(self, task: Task) -> None:
+        super().check_task(task)
+        if task == "invade" and self.transition != "conserving":
+            raise InputError("invade needs `transition: conserving` in the chemostat")
