@@ -10,11 +10,16 @@ from fluxcoex._models.columns import Table
 from fluxcoex._models.partition import TERMS
 
 
-def to_frame(columns: Table, species_names: Sequence[str]) -> pd.DataFrame:
-    """A table with a `species` column gains a `name` column."""
+def to_frame(columns: Table, species_names: Sequence[str] | None) -> pd.DataFrame:
+    """A table with a `species` column gains a `name` column: the number, if there are no names."""
     frame = pd.DataFrame(columns)
     if "species" in frame:
-        names = np.asarray(species_names, dtype=object)[frame["species"].to_numpy(int) - 1]
+        numbers = frame["species"].to_numpy(int)
+        names = (
+            np.array(species_names, dtype=object)[numbers - 1]
+            if species_names
+            else numbers.astype(str)
+        )
         frame.insert(frame.columns.get_loc("species") + 1, "name", names)
     return frame
 

@@ -75,10 +75,20 @@ def test_kernel_matches_reference(competition, kind, kappa, temperature):
     assert result.summary["cv"].item() == pytest.approx(total.std(ddof=1) / total.mean(), rel=2e-4)
 
 
-@pytest.mark.parametrize(("count", "kind"), [(60, "uniform"), (33, "random"), (70, "random")])
-def test_kernel_matches_reference_across_many_lanes(count, kind):
+@pytest.mark.parametrize(
+    ("count", "kind"),
+    [(1, "uniform"), (1, "random"), (60, "uniform"), (33, "random"), (70, "random")],
+)
+def test_kernel_matches_reference_from_one_species_to_many(count, kind):
     keys = {"years": 1, "species": {"count": count}, "interactions": {"kind": kind}}
     assert_allclose(final_biomass(**keys), reference_run(pool_of(**keys))[-1], rtol=2e-4)
+
+
+@pytest.mark.parametrize("competition", ["constant", "mean", "shuffled"])
+def test_a_lone_species_matches_reference(competition):
+    keys = {"years": 1, "species": {"optimum": [20]}, "competition": competition}
+    keys |= {"interactions": {"self_regulation": 4}}
+    assert_allclose(final_biomass(**keys), reference_run(pool_of(**keys))[-1], rtol=1e-5)
 
 
 def test_imitation_of_ode45_solves_the_same_equations():

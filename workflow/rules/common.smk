@@ -28,7 +28,8 @@ shell.prefix(build.shell_prefix())
 
 def by_content(inputs, outputs):
     """A finished step ignores its inputs' times. Any other also reads the plan, which is newer
-    than its outputs, so it runs even if a user asks only for a stale file that exists."""
+    than its outputs, so it runs even if a user asks only for a stale file that exists.
+    """
     if all(path.exists() for path in outputs):
         return [ancient(str(path)) for path in inputs]
     return [*inputs, build.plan_file]

@@ -49,7 +49,7 @@ def _extinctions(panel: Axes, rows: pd.DataFrame) -> None:
 
 def variability_grid(data: Data) -> style.Drawn:
     rows = _with_ratios(data.table("chemostat_grid"))
-    count = len(data.design("chemostat_grid")["species_names"][0])
+    count = data.table("chemostat_grid", "species")["species"].max()
     rows["extinct"] = (rows["richness"] < count).astype(float)
     measures = {
         "cv": labels.CV,
@@ -72,7 +72,10 @@ def variability_grid(data: Data) -> style.Drawn:
 
 def transitions(data: Data) -> style.Drawn:
     variances = data.table("chemostat_listing")["cue.variance"].unique()
-    titles = {"chemostat_grid": "As in the equations", "chemostat_listing": "As in the authors' code"}
+    titles = {
+        "chemostat_grid": "As in the equations",
+        "chemostat_listing": "As in the authors' code",
+    }
     figure, (panels,) = style.grid(1, len(titles), 2.4, sharey=True)
     shown = {}
     for panel, (experiment, title) in zip(panels, titles.items(), strict=True):

@@ -1,8 +1,8 @@
 """From a config to every step of the build, each with a key that hashes all that decides it.
 
 A step's key takes in the keys of the steps that it reads, so a change anywhere reaches exactly
-the steps below it, and a change that is undone brings the old keys back. The plan is plain JSON:
-jobs load it, and need not parse the config again.
+the steps below it, and a change that is undone brings the old keys back. Jobs load the plan,
+and need not parse the config again.
 """
 
 import ast
@@ -39,30 +39,32 @@ def _plan_experiment(
 ) -> Plan:
     cells, task = expand(name, experiment, config, layers), experiment.task
     scenarios, members = [cell.scenario for cell in cells], []
+    portable = [scenario.portable() for scenario in scenarios]
+    files = [scenario.files() for scenario in scenarios]
     for pack in runs.packs(scenarios, task):
-        packed = [scenarios[index] for index in pack]
-        key = runs.run_key(packed, task)
+        key = runs.run_key([portable[index] for index in pack], task)
         plan["runs"][key] = {
             "task": task,
-            "scenarios": [each.model_dump(mode="json", exclude={"replicates"}) for each in packed],
+            "scenarios": [
+                scenarios[i].model_dump(mode="json") if files[i] else portable[i] for i in pack
+            ],
             "names": [f"experiment {name}{describe(cells[index].labels)}" for index in pack],
-            "seconds": sum(scenario.seconds_per_replicate(task) for scenario in packed),
+            "seconds": sum(scenarios[index].seconds_per_replicate(task) for index in pack),
         }
-        members.append({"run": key, "cells": pack, "replicates": packed[0].replicates})
-    design = {
+        members.append({"run": key, "cells": pack, "replicates": scenarios[pack[0]].replicates})
+    plan["designs"][name] = {
         "format_version": store.FORMAT_VERSION,
         "task": task,
         "axes": list(cells[0].labels),
         "labels": [cell.labels for cell in cells],
-        "scenarios": [scenario.portable() for scenario in scenarios],
-        "species_names": [scenario.species_names() for scenario in scenarios],
+        "scenarios": portable,
     }
     code = code_digest(f"{_JOBS}.aggregate"), library_versions(["pandas"])
     return {
-        "key": digest(design, members, code),
+        "key": digest(plan["designs"][name]["labels"], members, code),
         "title": experiment.title,
-        "design": design,
         "members": members,
+        "inputs": sorted({str(path) for paths in files for path in paths}),
         "tables": sorted({table for each in scenarios for table in each.table_names(task)}),
         "notes": list(dict.fromkeys(note for each in scenarios for note in each.notes())),
     }
@@ -151,6 +153,7 @@ def make_plan(layers: Layers, manuscript: Path) -> Plan:
         "preview": config.preview,
         "families": dict(sorted(config.families.items())),
         "runs": {},
+        "designs": {},
         "experiments": {},
     }
     for name, experiment in experiments.items():

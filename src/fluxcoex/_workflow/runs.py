@@ -10,7 +10,7 @@ from fluxcoex._schema import BaseScenario, Task
 from fluxcoex._workflow.store import FORMAT_VERSION
 
 SECONDS_A_JOB = 20
-_CHEAP_SECONDS = 0.12
+_CHEAP_SECONDS = 0.18
 _PACK_SECONDS = 2.0
 
 
@@ -19,15 +19,15 @@ def _engine(model: str, task: Task) -> tuple[str, dict[str, str]]:
     return code_digest(task_module(model, task)), library_versions()
 
 
-def run_description(scenarios: Sequence[BaseScenario], task: Task) -> dict[str, Any]:
-    """Everything that decides a replicate's result, but for its number."""
-    code, libraries = _engine(scenarios[0].model, task)
-    keys = [{k: v for k, v in each.portable().items() if k != "replicates"} for each in scenarios]
+def run_description(portable: Sequence[dict[str, Any]], task: Task) -> dict[str, Any]:
+    """Everything that decides a replicate's result in these scenarios, but for its number."""
+    code, libraries = _engine(portable[0]["model"], task)
+    keys = [{key: value for key, value in each.items() if key != "replicates"} for each in portable]
     return {"task": task, "scenarios": keys, "code": code, "libraries": libraries}
 
 
-def run_key(scenarios: Sequence[BaseScenario], task: Task) -> str:
-    return digest(FORMAT_VERSION, run_description(scenarios, task))
+def run_key(portable: Sequence[dict[str, Any]], task: Task) -> str:
+    return digest(FORMAT_VERSION, run_description(portable, task))
 
 
 def packs(scenarios: Sequence[BaseScenario], task: Task) -> Iterator[list[int]]:

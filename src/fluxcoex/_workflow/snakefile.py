@@ -1,6 +1,6 @@
 """What the Snakefile asks of a plan. Importing this loads no numba, pandas or matplotlib."""
 
-import json
+import gc
 import math
 import re
 import shlex
@@ -9,11 +9,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from fluxcoex._digest import digest
 from fluxcoex._workflow import layout
-from fluxcoex._workflow.files import write_text
 from fluxcoex._workflow.layers import Layers
 from fluxcoex._workflow.plan import make_plan
+from fluxcoex._workflow.plan_file import save_plan
 from fluxcoex._workflow.tex_tools import missing_tex_message
 
 _PLANS = Path(".snakemake", "fluxcoex")
@@ -23,12 +22,15 @@ _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 class Build:
     def __init__(self, root: str, files: Iterable[Path], overrides: Mapping[str, Any]) -> None:
         layers = Layers.read([Path(root, "config.yaml"), *map(Path, files)], overrides)
-        self._plan = plan = make_plan(layers, Path(root, "manuscript"))
+        gc.disable()  # a large sweep makes millions of objects, and none of them is garbage
+        try:
+            self._plan = plan = make_plan(layers, Path(root, "manuscript"))
+        finally:
+            gc.freeze()
+            gc.enable()
         self.results, self.store = Path(plan["results"]), Path(plan["store"])
         self.experiments, self.figures = list(plan["experiments"]), list(plan["figures"])
-        self.plan_file = _PLANS / f"{digest(plan)}.json"
-        if not self.plan_file.exists():
-            write_text(self.plan_file, json.dumps(plan))
+        self.plan_file = save_plan(plan, _PLANS)
 
     def shell_prefix(self) -> str:
         """Defines `fluxcoex_job`. Paths stay out of the rules, so moving them reruns nothing."""

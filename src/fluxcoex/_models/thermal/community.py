@@ -58,6 +58,8 @@ class Community:
         slots = padded(len(species))
         self._niches = pool.niche_slots(species)
         self._work = kernel.Work.allocate(slots)
+        lone = pool.matrix[species[0], species[0]] if len(species) == 1 else 0
+        self._settings = self._settings._replace(lone_regulation=float(lone))
         if pool.scenario.has_uniform_matrix:
             within = keys.strength * (keys.self_regulation - 1)
             self._coupling = kernel.uniform_coupling(float(keys.strength), float(within))
@@ -103,8 +105,7 @@ class Community:
         state[:count] = self.biomass[self._species]
         daily = np.empty((length, len(state) if record else 0))
         day_mean = np.zeros((length, len(state) if means else 0))
-        settings = self._settings._replace(one_factor=False) if means else self._settings
-        system = (weights, self._coupling, settings, self._work, daily)
+        system = (weights, self._coupling, self._settings, self._work, daily)
         if self.pool.scenario.solver.method == "taylor":
             done = kernel.advance(climate, *system, day_mean)
         else:

@@ -5,6 +5,7 @@ terms as the tolerance needs, and is halved if `MAX_ORDER` are too few. Species 
 padded with zeros to a whole number of lanes.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -51,6 +52,7 @@ class Settings(NamedTuple):
     tolerance: float
     one_factor: bool  # see `moments`
     fastest_rate: float  # no r_i exceeds this
+    lone_regulation: float = 0.0  # α_ii if only one species is left
 
 
 class Work(NamedTuple):
@@ -221,6 +223,15 @@ def _one_factor_day(rates: Floats, strength: float, settings: Settings, biomass:
     return True
 
 
+@inlined
+def _lone_day(growth: float, crowding: float, biomass: Floats) -> None:
+    """One species alone is logistic, dN/dt = N (growth − crowding N), which has a closed form."""
+    gain = math.expm1(growth)
+    lived = gain / growth if growth else 1.0
+    grown = biomass[0, 0] * (1 + gain) / (1 + crowding * lived * biomass[0, 0])
+    biomass[0, 0] = 0.0 if grown < EXTINCTION_THRESHOLD else grown
+
+
 @kernel
 def advance(
     climate: Climate,
@@ -236,20 +247,25 @@ def advance(
     `weights` has a row a day, one row for all days, or none if w = r. `daily` and `means` have a
     row a day. If they have columns, they receive end-of-day biomass and its mean over the day.
     """
-    days = len(daily)
+    days, shortcuts = len(daily), means.shape[1] == 0
     if days:
         fill_day(climate, 0, work.rates[0])
     for day in range(days):
         # Tomorrow's rates depend on nothing here, so the CPU works on them while it waits.
         fill_day(climate, min(day + 1, days - 1), work.rates[~day & 1])
         rates = work.rates[day & 1]
-        done = settings.one_factor and _one_factor_day(
-            rates, coupling.between, settings, work.biomass
-        )
-        if not done:
-            weight = weights[min(day, len(weights) - 1)] if len(weights) else rates
-            if not _general_day(_Day(rates, weight, coupling, settings), work, means[day]):
-                return day
+        weight = weights[min(day, len(weights) - 1)] if len(weights) else rates
+        if shortcuts and settings.lone_regulation:
+            crowding = weight[0] * settings.lone_regulation
+            _lone_day(rates[0] - settings.mortality, crowding, work.biomass)
+        elif (
+            shortcuts
+            and settings.one_factor
+            and _one_factor_day(rates, coupling.between, settings, work.biomass)
+        ):
+            pass
+        elif not _general_day(_Day(rates, weight, coupling, settings), work, means[day]):
+            return day
         for i in range(0, daily.shape[1], LANES):
             store(daily, (day, i), load(work.biomass, (0, i)))
     return days

@@ -1,7 +1,8 @@
-"""Usage: python -m fluxcoex._workflow.jobs PLAN.json STEP [ARGUMENT ...]"""
+"""Usage: python -m fluxcoex._workflow.jobs PLAN STEP [ARGUMENT ...]"""
 
 import errno
-import json
+import gc
+import os
 import shutil
 import sys
 from importlib import import_module
@@ -9,12 +10,13 @@ from pathlib import Path
 
 from fluxcoex._errors import FluxcoexError
 from fluxcoex._workflow.layout import stamp
+from fluxcoex._workflow.plan_file import load_plan
 
 _UNSTAMPED = ("simulate", "prune")
 
 
 def main(plan_file: str, step: str, *arguments: str) -> None:
-    plan = json.loads(Path(plan_file).read_text(encoding="utf-8"))
+    plan = load_plan(Path(plan_file))
     job = import_module(f"{__package__}.{step}")
     if step in _UNSTAMPED:
         job.run(plan, *arguments)
@@ -27,6 +29,9 @@ def main(plan_file: str, step: str, *arguments: str) -> None:
     marker.touch()
 
 
+# A build starts hundreds of jobs, and collecting garbage at import and at exit adds a third of a
+# second to each.
+gc.set_threshold(200_000)
 try:
     main(*sys.argv[1:])
 except FluxcoexError as error:
@@ -35,3 +40,6 @@ except OSError as error:
     if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         raise
     sys.exit(f"error: {error.strerror}. Free some space, then run the same command again.")
+sys.stdout.flush()
+sys.stderr.flush()
+os._exit(0)

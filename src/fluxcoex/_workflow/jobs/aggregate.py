@@ -36,12 +36,11 @@ def _read(plan: Plan, name: str) -> dict[int, list[Tables]]:
 
 
 def run(plan: Plan, name: str) -> None:
-    experiment = plan["experiments"][name]
-    design, parts = experiment["design"], defaultdict(list)
+    design, parts = plan["designs"][name], defaultdict(list)
     for cell, batches in sorted(_read(plan, name).items()):
         labels = {"scenario": cell + 1} | design["labels"][cell]
         for table, columns in stack_tables(batches).items():
-            frame = to_frame(columns, design["species_names"][cell])
+            frame = to_frame(columns, design["scenarios"][cell].get("species", {}).get("name"))
             frame = frame[frame["replicate"] <= design["scenarios"][cell]["replicates"]]
             if clash := labels.keys() & set(frame):
                 raise InputError(

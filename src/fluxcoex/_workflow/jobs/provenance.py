@@ -19,7 +19,7 @@ def run(plan: Plan) -> None:
     versions = {"fluxcoex": __version__, "python": platform.python_version()}
     experiments, modules = {}, set()
     for name, experiment in plan["experiments"].items():
-        design = experiment["design"]
+        design = plan["designs"][name]
         modules |= {task_module(keys["model"], design["task"]) for keys in design["scenarios"]}
         experiments[name] = {
             "key": experiment["key"],

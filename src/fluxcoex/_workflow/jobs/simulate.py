@@ -5,6 +5,7 @@ import json
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from fluxcoex._errors import FluxcoexError, SimulationError
 from fluxcoex._models import task_function, task_module
@@ -38,14 +39,16 @@ def run(plan: Plan, key: str, first: str, last: str) -> None:
     ]
     compute = task_function(scenarios[0].model, task)
 
-    def check_unchanged() -> None:
-        if run_key(scenarios, task) != key:
+    def unchanged() -> list[dict[str, Any]]:
+        portable = [scenario.portable() for scenario in scenarios]
+        if run_key(portable, task) != key:
             raise FluxcoexError(
                 f"{names[0]}: its code or an input file changed during the build; "
                 "run the same command again"
             )
+        return portable
 
-    check_unchanged()
+    unchanged()
     _compile_once(scenarios[0].model)
     results = []
     for scenario, name in zip(scenarios, names, strict=True):
@@ -54,6 +57,5 @@ def run(plan: Plan, key: str, first: str, last: str) -> None:
             results.append(compute(scenario, range(int(first), int(last) + 1)))
         except SimulationError as error:
             raise SimulationError(f"{name}: {error}") from None
-    check_unchanged()
     path = Path(plan["store"], store.file_name(key, (int(first), int(last))))
-    store.write_run(path, results, json.dumps(run_description(scenarios, task)))
+    store.write_run(path, results, json.dumps(run_description(unchanged(), task)))
