@@ -35,9 +35,9 @@ def by_content(inputs, outputs):
     return [*inputs, build.plan_file]
 
 
-def growing(amount):
+def growing(estimate):
     """A resource that doubles with each retry."""
-    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+    return lambda wildcards, attempt: estimate(wildcards) * 2 ** (attempt - 1)
 
 
 def say_closing_words():

@@ -11,9 +11,8 @@ rule simulate:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(500),
-        runtime=lambda wildcards, attempt: build.minutes(**wildcards)
-        * 2 ** (attempt - 1),
+        mem_mb=growing(lambda wildcards: build.megabytes(wildcards.run)),
+        runtime=growing(lambda wildcards: build.minutes(**wildcards)),
     shell:
         "fluxcoex_job simulate {wildcards.run} {wildcards.first} {wildcards.last} > {log:q} 2>&1"
 

@@ -27,8 +27,8 @@ class Running:
 
     @property
     def sd(self) -> Floats:
-        """With n − 1 degrees of freedom; 0 for a single value."""
-        return np.sqrt(self._squares / max(1, self._count - 1))
+        """With n − 1 degrees of freedom, so undefined (NaN) for a single value."""
+        return np.sqrt(self._squares / (self._count - 1 or np.nan))
 
     @property
     def cv(self) -> Floats:

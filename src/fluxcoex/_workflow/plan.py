@@ -50,6 +50,7 @@ def _plan_experiment(
             ],
             "names": [f"experiment {name}{describe(cells[index].labels)}" for index in pack],
             "seconds": sum(scenarios[index].seconds_per_replicate(task) for index in pack),
+            "megabytes": max(runs.megabytes(scenarios[index]) for index in pack),
         }
         members.append({"run": key, "cells": pack, "replicates": scenarios[pack[0]].replicates})
     plan["designs"][name] = {

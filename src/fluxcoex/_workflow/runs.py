@@ -1,5 +1,6 @@
 """What a simulation job computes, and the key that names its output."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -53,6 +54,12 @@ def packs(scenarios: Sequence[BaseScenario], task: Task) -> Iterator[list[int]]:
 
 def _kind(scenario: BaseScenario) -> tuple[str, int]:
     return scenario.model, scenario.replicates
+
+
+def megabytes(scenario: BaseScenario) -> int:
+    """A job's memory. Measured: 250 MB, more for a large pool, and 12 MB for each MB of input."""
+    files = sum(path.stat().st_size for path in scenario.files()) / 1e6
+    return 100 * math.ceil((400 + len(scenario.species_names()) / 2 + 20 * files) / 100)
 
 
 def batch_size(seconds_per_replicate: float) -> int:

@@ -84,6 +84,9 @@ class Build:
     def packed(self) -> list[Path]:
         return [self.results / "arxiv.tar.gz", self.stamp("arxiv")]
 
+    def megabytes(self, run: str) -> int:
+        return self._plan["runs"][run]["megabytes"]
+
     def minutes(self, run: str, first: str, last: str) -> int:
         """A time limit for a simulation job, with room for a node five times slower."""
         seconds = self._plan["runs"][run]["seconds"] * (int(last) - int(first) + 1)
