@@ -17,6 +17,7 @@ dependencies:
       - platformdirs==4.15.1
       - pyarrow==26.0.1
       - pydantic==2.14.4
+      - Pygments==2.21.0
       - PyYAML==6.0.5
       - scipy==1.17.1
       - snakemake==9.27.1
