@@ -11,7 +11,7 @@ from pathlib import Path
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[_name] = "1"  # before NumPy is loaded
 
-from benchmarks import peers, problems, scaling, workflow  # noqa: E402
+from benchmarks import peers, problems, profile, scaling, workflow  # noqa: E402
 
 _COMPILE = """
 import time
@@ -66,5 +66,6 @@ else:
     with tempfile.TemporaryDirectory() as scratch:
         header = ["Problem", "Solver", "µs a day or season", "Error", "fluxcoex is faster by"]
         show(header, comparisons(Path(scratch), arguments.peers))
+        show(["Dense thermal day", "ns"], profile.rows(problems.dense_keys(Path(scratch))))
         show(["Thermal run", "Seconds", "ns a day", "Peak MB"], scaling.rows())
         show(["Model", "Seconds to compile, once"], compile_times(Path(scratch)))

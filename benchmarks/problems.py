@@ -17,21 +17,9 @@ from fluxcoex._models.pulse.run import PulseModel
 from fluxcoex._models.thermal import reference as thermal_reference
 from fluxcoex._models.thermal.pool import pools
 from fluxcoex._scenario import load_scenario
+from tests.scenarios import APPENDIX
 
 SHORT_YEARS, SHORT_SEASONS = 2, 200
-APPENDIX: dict[str, Any] = {
-    "model": "pulse",
-    "season_days": 19,
-    "transition": "listing",
-    "initial": {"resource": 10},
-    "species": {
-        "max_uptake": 5,
-        "hill_exponent": 5,
-        "half_saturation": 20,
-        "efficiency": 0.2,
-        "allocation": [0.5, 0.49],
-    },
-}
 # The appendix's species share an uptake curve, which fluxcoex exploits. These do not.
 UNLIKE = APPENDIX["species"] | {"max_uptake": [5, 5.2]}
 
@@ -92,12 +80,16 @@ def thermal(name: str, keys: dict[str, Any], replicates: int) -> Problem:
     return Problem(name, "thermal", inputs, exact, scipy, ours)
 
 
-def dense_thermal(folder: Path) -> Problem:
+def dense_keys(folder: Path) -> dict[str, Any]:
     """A random matrix like the paper's, with self-regulation enough to keep all 60 species."""
     matrix = np.abs(np.random.default_rng(1).normal(0.001, 0.00039, (60, 60))) + 0.014 * np.eye(60)
     np.savetxt(folder / "matrix.csv", matrix, delimiter=",")
-    keys = {"interactions": {"file": folder / "matrix.csv"}}
-    scenario, _ = load_scenario({"model": "thermal", **keys})
+    return {"model": "thermal", "interactions": {"file": folder / "matrix.csv"}}
+
+
+def dense_thermal(folder: Path) -> Problem:
+    keys = dense_keys(folder)
+    scenario, _ = load_scenario(keys)
     (richness,) = task_function("thermal", "simulate")(scenario, range(1, 2))["summary"]["richness"]
     return thermal(f"Thermal, dense matrix, {richness} survive", keys, 1)
 

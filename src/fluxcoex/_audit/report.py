@@ -53,7 +53,7 @@ def claims_table(claims: Claims, outcomes: dict[str, Outcome]) -> pd.DataFrame:
                 "statement": claim.statement,
                 "published": criteria.published(claim.criterion),
                 **dict(zip(("ours", "low", "high", "n"), numbers, strict=True)),
-                "summary": ours(outcome),
+                "summary": ours(outcome).replace("-", "−"),  # a spreadsheet would run a "-"
                 "verdict": outcome.verdict,
                 "reason": outcome.reason,
                 "overturned": outcome.overturned,

@@ -59,4 +59,5 @@ def slow_exclusion(data: Data) -> style.Drawn:
     outcome.set(xlabel=f"Fate by year {data.scenario('fates')['years']:,}", title="Thermal model")
     outcome.set(ylabel="Invasion rate (per year)")
     outcome.set_yscale("symlog", linthresh=1e-3)
+    outcome.autoscale(axis="y")
     return figure, style.tidy(a=series, b=invasion, c=runs, d=later)

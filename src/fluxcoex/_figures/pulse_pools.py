@@ -44,6 +44,6 @@ def nonlinearity(data: Data) -> style.Drawn:
         _pools(top, rows, "pulse.log_sd", "cv", entered)
         _pools(bottom, rows, "pulse.log_sd", "richness", entered)
         top.set(title=f"Species {first} enters first", xlabel="")
-        top.legend(loc="upper left" if first == 1 else "upper right")
+        bottom.legend(loc="upper left")
         style.whole_numbers(bottom.yaxis)
     return figure, rows

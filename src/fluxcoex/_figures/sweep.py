@@ -53,6 +53,7 @@ def default(data: Data) -> style.Drawn:
     figure, (panels,) = style.grid(1, len(measures), 2.6)
     for panel, measure in zip(panels, measures, strict=True):
         _panel(panel, rows, x, measure, groups)
+    style.whole_numbers(panels[0].yaxis)
     if others and groups.nunique() <= 21:
         style.legend_above(figure, panels[0], style.plain(", ".join(others)))
     return figure, rows
