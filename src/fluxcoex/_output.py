@@ -72,7 +72,7 @@ class OutputFolder:
 
         for name, frame in tables.items():
             write_csv(frame, self._staging / f"{name}.csv")
-        quicklook(tables).savefig(self._staging / _PLOT)
+        quicklook(tables).savefig(self._staging / _PLOT, dpi=150)
         versions = {"fluxcoex": __version__, "python": platform.python_version()}
         versions |= library_versions()
         keys = self._scenario.model_dump(mode="json")

@@ -47,5 +47,4 @@ def quicklook(tables: Mapping[str, pd.DataFrame]) -> Figure:
         right.set_xlim(summary["richness"].min() - 1, summary["richness"].max() + 1)
         whole_numbers(right.xaxis)
     figure.draw_without_rendering()  # so that the ticks are made in this style
-    figure.set_dpi(STYLE["savefig.dpi"])
     return figure
