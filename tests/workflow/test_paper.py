@@ -70,3 +70,10 @@ def test_switching_families_off_leaves_a_coherent_paper(off, paper, tmp_path):
     assert ("Removing and returning" in text) == ("thermal" not in off)
     assert ("Variability against richness" in text) == ("pulse" not in off)
     assert "??" not in text
+
+
+def test_figures_survive_the_death_of_every_species(paper, tmp_path):
+    project = paper.copy_to(tmp_path / "dead")
+    deadly = "override={thermal: {mortality: 120, replicates: 1, years: 25}}"
+    project.build("figure_removal", "figure_competition_forms", *SMALL, "--config", deadly)
+    assert (pd.read_csv(project / RESULTS / "tables/removal.csv")["richness"] == 0).all()

@@ -56,7 +56,9 @@ def forms(data: Data) -> style.Drawn:
                 style.strip(panel, position, values, style.colour(index), 0.35 * width)
         for place in range(len(names) - 1):
             panel.axvline(place + 0.5, color="#dddddd", lw=0.6)
-        panel.set(ylabel=label, yscale="linear" if measure == "richness" else "log")
+        panel.set_ylabel(label)
+        if measure != "richness":
+            style.log_scale(panel, rows[measure])
     panels[-1, 0].set_xticks(range(len(names)), map(style.plain, names))
     panels[-1, 0].set(xlabel="Interaction matrix", xlim=(-0.5, len(names) - 0.5))
     style.legend_above(figure, panels[0, 0], "Competition")
@@ -92,7 +94,8 @@ def _ranks(panel: Axes, species: pd.DataFrame, title: str) -> tuple[PathCollecti
     points = panel.scatter(
         first["rank"], first["mean_biomass"], 12, first["optimum"], zorder=2, **look
     )
-    panel.set(xlabel="Rank", ylabel=labels.DENSITY, yscale="log")
+    panel.set(xlabel="Rank", ylabel=labels.DENSITY)
+    style.log_scale(panel, alive["mean_biomass"])
     panel.set_title(title, loc="right")
     panel.label_outer()
     return points, alive[[*along_optima.SHOWN, "rank"]]

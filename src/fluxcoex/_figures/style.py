@@ -108,6 +108,12 @@ def strip(
         panel.hlines(centre(values), position - width, position + width, "black", lw=1, zorder=3)
 
 
+def log_scale(panel: Axes, values: pd.Series) -> None:
+    """A logarithmic y axis, unless there is nothing for it to show, as when all species die."""
+    if (values > 0).any():
+        panel.set_yscale("log")
+
+
 def zero_line(panel: Axes) -> None:
     panel.axhline(0, color=GREY, lw=0.5, zorder=0)
 

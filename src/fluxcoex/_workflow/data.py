@@ -41,4 +41,7 @@ class Data:
         path = table_file(self.folder, experiment, name)
         if not path.is_file():
             raise InputError(f"experiment {experiment} has no table `{name}`; set its `record` key")
-        return pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=text | {"name": str})
+        text["name"] = str
+        table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=text)
+        # Without rows, as when all species die, pandas cannot tell which columns are numbers.
+        return table if len(table) else table.astype(dict.fromkeys(table, float) | text)
