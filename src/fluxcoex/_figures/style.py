@@ -20,7 +20,6 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 GREY = "#777777"
 SEQUENTIAL = "viridis"
-DIVERGING = "RdBu_r"
 
 STYLE: Any = {
     "font.size": 8,

@@ -57,7 +57,7 @@ def _kind(scenario: BaseScenario) -> tuple[str, int]:
 
 
 def megabytes(scenario: BaseScenario) -> int:
-    """A job's memory. Measured: 250 MB, more for a large pool, and 12 MB for each MB of input."""
+    """A job's memory. Measured: 250 MB, more for a large pool, and 18 MB for each MB of input."""
     files = sum(path.stat().st_size for path in scenario.files()) / 1e6
     return 100 * math.ceil((400 + len(scenario.species_names()) / 2 + 20 * files) / 100)
 
