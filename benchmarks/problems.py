@@ -68,7 +68,7 @@ def thermal(name: str, keys: dict[str, Any], replicates: int) -> Problem:
     keys = {"model": "thermal", **keys}
     short: Any = load_scenario(keys | {"years": SHORT_YEARS})[0]
     pool = next(pools(short, range(1, 2)))
-    rates = pool.niches.rates(next(pool.weather().blocks(SHORT_YEARS)).temperature)
+    rates = pool.niches.rates(next(pool.weather().blocks(SHORT_YEARS)).temperature[:, 0])
     start, mortality = pool.starting_biomass(), short.mortality / 365
 
     def scipy(tolerance: float) -> Floats:

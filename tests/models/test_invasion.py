@@ -112,9 +112,9 @@ def test_thermal_rate_is_the_slope_of_a_rare_invader(competition):
     pool = next(pools(load_scenario(keys)[0], range(1, 2)))
     community = Communities([pool], [pool.starting_biomass() * [0, 1]])
     settling, measured = pool.weather().blocks(22)
-    community.advance([settling])
+    community.advance(settling)
     community.biomass[0, 0] = 1
-    community.advance([measured])
+    community.advance(measured)
     rate = fluxcoex.invade(keys).invasion["invasion_rate"].iloc[0]
     assert np.log(community.biomass[0, 0]) / 730 == pytest.approx(rate, rel=1e-3)
 

@@ -11,6 +11,8 @@ from fluxcoex._base.columns import stack_tables
 from fluxcoex._models.registry import task_function
 from fluxcoex._models.thermal.invasion import Run, measure
 from fluxcoex._models.thermal.pool import pools
+from fluxcoex._numerics.normal import fill_normal, states_of
+from fluxcoex._numerics.streams import stream
 from fluxcoex._running.scenario import load_scenario
 
 THERMAL = {"model": "thermal", "years": 45, "average_last_years": 3, "species": {"count": 12}}
@@ -86,7 +88,19 @@ def test_a_turned_run_measures_the_same_rates():
     keys = {"model": "thermal", "years": 60, "starting_species": [20, 33, 45]}
     pool = next(pools(load_scenario(keys, "graph")[0], range(1, 2)))
     weather, members = pool.weather(), pool.scenario.starters()
-    runs = [
-        Run(pool, weather, pool.starting_biomass() * s, members, False) for s in starts(members)
-    ]
-    np.testing.assert_equal(list(measure(runs)), [next(measure([run])) for run in runs])
+    runs = [Run(pool, 0, pool.starting_biomass() * s, members, False) for s in starts(members)]
+    np.testing.assert_equal(
+        list(measure(runs, weather)), [next(measure([run], weather)) for run in runs]
+    )
+
+
+@pytest.mark.parametrize("runs", [1, 3, 8])
+def test_each_lane_draws_numpys_normal_numbers(runs):
+    # 400,000 draws reach the ziggurat's tail about a hundred times.
+    means = np.linspace(15, 25, 200_000)
+    states, out = states_of([stream(5, lane, "x") for lane in range(8)]), np.empty((2, 200_000, 8))
+    for half in out:
+        fill_normal(states, runs, means, 3.3, half)
+    for lane in range(runs):
+        expected = stream(5, lane, "x").standard_normal((2, 200_000)) * 3.3 + means
+        np.testing.assert_array_equal(out[:, :, lane], expected)

@@ -25,7 +25,7 @@ def pool_of(**keys):
 
 def temperatures(**keys):
     pool = pool_of(**keys)
-    return np.concatenate([b.temperature for b in pool.weather().blocks(pool.scenario.years)])
+    return np.concatenate([b.temperature[:, 0] for b in pool.weather().blocks(pool.scenario.years)])
 
 
 def final_biomass(**keys):
@@ -37,7 +37,7 @@ def reference_run(pool, rtol=1e-9):
     scenario, optima = pool.scenario, pool.niches.optimum
     b = reference.breadths(optima)
     (block,) = pool.weather().blocks(scenario.years)
-    shared = block.temperature[:, None]
+    shared = block.temperature[:, :1]
     own = block.for_species(np.arange(pool.size), pool.size)
     r = reference.growth_rate(
         shared if scenario.temperature.per_species == "shared" else own, optima, b
@@ -46,7 +46,7 @@ def reference_run(pool, rtol=1e-9):
         "forced": r,
         "constant": np.ones_like(r),
         "mean": np.broadcast_to(r.mean(axis=0), r.shape),
-        "shuffled": r[block.other_days()],
+        "shuffled": r[block.other_days()[0]],
     }[scenario.competition]
     kappa = scenario.interactions.self_regulation
     alpha = {
@@ -177,7 +177,7 @@ def test_a_failed_step_is_an_error_and_not_an_extinction():
     biomass = pool.starting_biomass()
     biomass[0] = 1e300
     with pytest.raises(fluxcoex.SimulationError, match="replicate 1 failed on day 1"):
-        Communities([pool], [biomass]).advance([next(pool.weather().blocks(1))])
+        Communities([pool], [biomass]).advance(next(pool.weather().blocks(1)))
 
 
 def test_one_factor_step_has_order_seven():
@@ -235,7 +235,7 @@ def test_days_count_from_one():
 def test_shuffles_keep_the_values_and_change_the_order():
     (block,) = pool_of(years=3).weather().blocks(3)
     own = block.for_species(np.arange(2), 2)
-    assert (np.sort(own, axis=0) == np.sort(block.temperature)[:, None]).all()
+    assert (np.sort(own, axis=0) == np.sort(block.temperature[:, :1], axis=0)).all()
     assert abs(np.corrcoef(own.T)[0, 1]) < 0.1
 
 
@@ -258,7 +258,7 @@ def test_assembly_matches_the_reference_with_arrivals_by_hand():
     keys = {"years": 3, "species": {"count": 12}, "assembly": {"mean_interval_years": 0.02}}
     pool = pool_of(**keys)
     (block,), history = pool.weather().blocks(3), draw_history(pool)
-    rates, biomass = pool.niches.rates(block.temperature), history.biomass
+    rates, biomass = pool.niches.rates(block.temperature[:, 0]), history.biomass
     for day, r in enumerate(rates):
         arriving = history.invaders[history.days == day]
         biomass[arriving] = np.maximum(biomass[arriving], 1e-6)

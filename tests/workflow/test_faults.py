@@ -62,7 +62,8 @@ def test_a_truncated_run_is_never_read(built, original):
 
 def test_a_damaged_compile_cache_is_compiled_again(tmp_path):
     script = "import numpy; from fluxcoex._models.thermal.weather import redden as f; "
-    script += "print(f(numpy.ones(1), 0.6, 1.0), f.stats.cache_hits.total())"
+    script += "x = numpy.ones((1, 8)); f(x, 0.6, numpy.ones(8)); "
+    script += "print(x[0, 0], f.stats.cache_hits.total())"
 
     def call():
         environment = os.environ | {"FLUXCOEX_CACHE": str(tmp_path)}

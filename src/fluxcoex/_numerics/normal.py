@@ -1,12 +1,15 @@
-"""NumPy's standard normal numbers for an SFC64 stream, to the bit, at a third of the cost.
+"""NumPy's standard normal numbers for an SFC64 stream, to the bit, for a stream in each lane.
 
-This is the same ziggurat (Marsaglia & Tsang 2000) on the same tables. It is faster because the
-generator is inlined, and the sign takes no branch.
+This is the same ziggurat (Marsaglia & Tsang 2000) on the same tables. All lanes try its first step
+together, and the one draw in seventy that fails there is made again alone.
 """
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.np.random._constants import (
     fi_double,
     ki_double,
@@ -16,16 +19,22 @@ from numba.np.random._constants import (
 )
 from numpy.typing import NDArray
 
-from fluxcoex._base.columns import Floats
+from fluxcoex._base.columns import Floats, aligned_zeros
+from fluxcoex._numerics.bit_lanes import as_doubles, look_up, not_less
 from fluxcoex._numerics.jit import inlined, kernel, unfused
+from fluxcoex._numerics.simd import LANES, Lanes, load, rounded_product, store
+from fluxcoex._numerics.unchecked import get, put
 
-State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+State = tuple[Any, Any, Any, Any]  # words, or lanes of them
+Words = NDArray[np.uint64]  # [row, lane]: four rows of state, and four of scratch
 _SIGNED_WIDTHS = np.concatenate([wi_double, -wi_double])
+_LIMITS = ki_double.astype(np.float64)
 _u = np.uint64
+_BITS_OF_2_TO_52 = np.float64(2**52).view(_u)
 
 
 @inlined
-def _next(state: State) -> tuple[np.uint64, State]:
+def _next(state: State) -> tuple[Any, State]:
     a, b, c, counter = state
     bits = a + b + counter
     turned = (c << _u(24)) | (c >> _u(40))
@@ -59,20 +68,59 @@ def _normal(state: State) -> tuple[float, State]:
             return x, state
 
 
+@inlined
+def _load_state(words: Words) -> State:
+    return load(words, (0, 0)), load(words, (1, 0)), load(words, (2, 0)), load(words, (3, 0))
+
+
+@inlined
+def _store_state(words: Words, first_row: int, state: State) -> None:
+    for row in range(4):
+        store(words, (first_row + row, 0), state[row])
+
+
 @unfused
-def _shifted(x: float, sd: float, mean: float) -> float:
-    return x * sd + mean
+def _draw_alone(words: Words, lane: int) -> float:
+    """From the state in the scratch rows."""
+    x, state = _normal((words[4, lane], words[5, lane], words[6, lane], words[7, lane]))
+    for row in range(4):
+        put(words, (row, lane), state[row])
+    return x
+
+
+@unfused
+def _shifted(x: Lanes, sd: float, mean: float) -> Lanes:
+    return rounded_product(x, sd) + mean
 
 
 @kernel
-def fill_normal(words: NDArray[np.uint64], means: Floats, sd: float, out: Floats) -> None:
-    """Draw from the state in `words`, as `state_of` gives it, and advance that."""
-    state = (words[0], words[1], words[2], words[3])
-    for index in range(len(out)):
-        x, state = _normal(state)
-        out[index] = _shifted(x, sd, means[index])
-    words[0], words[1], words[2], words[3] = state
+def fill_normal(words: Words, used: int, means: Floats, sd: float, out: Floats) -> None:
+    """Draw out[time, lane] from the states in `words`, and advance those.
+
+    Lanes past the first `used` get finite numbers, but not their stream's.
+    """
+    state, wanted = _load_state(words), (1 << used) - 1
+    for time in range(len(out)):
+        before = state
+        bits, state = _next(before)
+        size = as_doubles(((bits >> _u(9)) & _u(2**52 - 1)) | _BITS_OF_2_TO_52) - 2.0**52
+        x = size * look_up(_SIGNED_WIDTHS, bits & _u(0x1FF))
+        failed = not_less(size, look_up(_LIMITS, bits & _u(0xFF))) & wanted
+        if failed:
+            _store_state(words, 0, state)
+            _store_state(words, 4, before)
+            store(out, (time, 0), x)
+            while failed:
+                lane = trailing_zeros(failed)
+                put(out, (time, lane), _draw_alone(words, lane))
+                failed &= failed - 1
+            x, state = load(out, (time, 0)), _load_state(words)
+        store(out, (time, 0), _shifted(x, sd, get(means, time)))
+    _store_state(words, 0, state)
 
 
-def state_of(random: np.random.Generator) -> NDArray[np.uint64]:
-    return random.bit_generator.state["state"]["state"].copy()
+def states_of(streams: Sequence[np.random.Generator]) -> Words:
+    """Of one generator for each lane."""
+    words = aligned_zeros(8, LANES, dtype=_u)
+    words[:4] = np.transpose([each.bit_generator.state["state"]["state"] for each in streams])
+    return words

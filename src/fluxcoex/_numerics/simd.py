@@ -25,20 +25,20 @@ WIDE_LANES = 32  # in single precision, for matrix products
 Lanes = Any  # the name for annotations; the type exists only inside kernels
 
 
-class _LanesType(types.Type):
+class LanesType(types.Type):
     def __init__(self, dtype: Any, count: int = LANES) -> None:
         self.dtype, self.count = dtype, count
         super().__init__(f"Lanes({dtype}, {count})")
 
 
-@register_model(_LanesType)
+@register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+    def __init__(self, manager: Any, lanes: LanesType) -> None:
         element = manager.lookup(lanes.dtype).get_value_type()
         super().__init__(manager, lanes, ir.VectorType(element, lanes.count))
 
 
-_DOUBLES = _LanesType(types.float64)
+_DOUBLES = LanesType(types.float64)
 
 
 def padded(count: int, lanes: int = LANES) -> int:
@@ -52,10 +52,10 @@ def _shuffle(builder: Any, vector: Any, picks: Any, second: Any = None) -> Any:
     return builder.shuffle_vector(vector, second or vector, mask)
 
 
-def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: _LanesType) -> Any:
+def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesType) -> Any:
     if kind == lanes:
         return value
-    if isinstance(kind, _LanesType):
+    if isinstance(kind, LanesType):
         convert = builder.fpext if lanes.dtype == types.float64 else builder.fptrunc
         return convert(value, context.get_value_type(lanes))
     scalar = context.cast(builder, value, kind, lanes.dtype)
@@ -64,9 +64,9 @@ def _as_lanes(context: Any, builder: Any, value: Any, kind: Any, lanes: _LanesTy
     return _shuffle(builder, first, [0] * lanes.count)
 
 
-def _lanewise(kinds: tuple[Any, ...], build: Callable[..., Any], result: Any = None) -> Any:
+def lanewise(kinds: tuple[Any, ...], build: Callable[..., Any], result: Any = None) -> Any:
     """Signature and code of an operation whose plain numbers stand for every lane."""
-    given = (kind for kind in kinds if isinstance(kind, _LanesType))
+    given = (kind for kind in kinds if isinstance(kind, LanesType))
     lanes = max(given, key=lambda kind: kind.dtype.bitwidth, default=_DOUBLES)
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -76,26 +76,35 @@ def _lanewise(kinds: tuple[Any, ...], build: Callable[..., Any], result: Any = N
     return (result or lanes)(*kinds), code
 
 
-def _define_arithmetic(name: str, *operators: Any) -> None:
+def define_operator(instruction: str, element: type, *symbols: Any, **options: Any) -> None:
+    """Make operators mean an LLVM instruction, for lanes of one kind of element."""
+
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
-        # `contract` allows fused multiply-adds and nothing else.
-        return _lanewise((a, b), lambda ir_, x, y: getattr(ir_, name)(x, y, flags=["contract"]))
+        return lanewise((a, b), lambda ir_, x, y: getattr(ir_, instruction)(x, y, **options))
 
     def implementation(a: Any, b: Any) -> Any:
         return apply(a, b)
 
     def choose(a: Any, b: Any) -> Any:
-        return implementation if _LanesType in (type(a), type(b)) else None
+        fits = (isinstance(x, LanesType) and isinstance(x.dtype, element) for x in (a, b))
+        return implementation if any(fits) else None
 
-    for symbol in operators:
+    for symbol in symbols:
         overload(symbol, jit_options={"forceinline": True})(choose)
 
 
-_define_arithmetic("fadd", operator.add, operator.iadd)
-_define_arithmetic("fsub", operator.sub, operator.isub)
-_define_arithmetic("fmul", operator.mul, operator.imul)
-_define_arithmetic("fdiv", operator.truediv, operator.itruediv)
+# `contract` allows fused multiply-adds and nothing else.
+define_operator("fadd", types.Float, operator.add, operator.iadd, flags=["contract"])
+define_operator("fsub", types.Float, operator.sub, operator.isub, flags=["contract"])
+define_operator("fmul", types.Float, operator.mul, operator.imul, flags=["contract"])
+define_operator("fdiv", types.Float, operator.truediv, operator.itruediv, flags=["contract"])
+
+
+@intrinsic
+def rounded_product(_: Any, a: Any, b: Any) -> Any:
+    """`a * b`, which within an `unfused` function is rounded before anything is added to it."""
+    return lanewise((a, b), lambda builder, x, y: builder.fmul(x, y))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any, count: int) -> Any:
@@ -104,7 +113,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, count: int
     return builder.bitcast(item_pointer(context, builder, signature, values), vector.as_pointer())
 
 
-def _load(array: Any, index: Any, lanes: _LanesType) -> Any:
+def _load(array: Any, index: Any, lanes: LanesType) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values, lanes.count), align=4)
 
@@ -114,13 +123,13 @@ def _load(array: Any, index: Any, lanes: _LanesType) -> Any:
 @intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """The `LANES` numbers from `array[index]` on."""
-    return _load(array, index, _LanesType(array.dtype))
+    return _load(array, index, LanesType(array.dtype))
 
 
 @intrinsic
 def load_wide(_: Any, array: Any, index: Any) -> Any:
     """The `WIDE_LANES` numbers from `array[index]` on."""
-    return _load(array, index, _LanesType(array.dtype, WIDE_LANES))
+    return _load(array, index, LanesType(array.dtype, WIDE_LANES))
 
 
 @intrinsic
@@ -129,7 +138,7 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values, lanes.count)
-        vector = _as_lanes(context, builder, values[2], lanes, _LanesType(array.dtype, lanes.count))
+        vector = _as_lanes(context, builder, values[2], lanes, LanesType(array.dtype, lanes.count))
         builder.store(vector, address, align=4)
         return context.get_dummy_value()
 
@@ -147,7 +156,7 @@ def fill(_: Any, value: Any) -> Any:
 @intrinsic
 def fill_as(_: Any, array: Any, value: Any) -> Any:
     """A number or lanes, as lanes of an array's precision."""
-    lanes = _LanesType(array.dtype)
+    lanes = LanesType(array.dtype)
     return lanes(array, value), lambda context, builder, _, values: _as_lanes(
         context, builder, values[1], value, lanes
     )
@@ -163,7 +172,7 @@ def is_single(_: Any, lanes: Any) -> Any:
 @intrinsic
 def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """`then if a < b else otherwise`, lane by lane. A NaN in `a` or `b` gives `otherwise`."""
-    return _lanewise(
+    return lanewise(
         (a, b, then, otherwise),
         lambda builder, a, b, x, y: builder.select(builder.fcmp_ordered("<", a, b), x, y),
     )
@@ -176,7 +185,7 @@ def _llvm_function(name: str) -> Any:
         function = cgutils.get_or_insert_function(builder.module, kind, variant)
         return builder.call(function, [x])
 
-    return intrinsic(lambda _, lanes: _lanewise((lanes,), build))
+    return intrinsic(lambda _, lanes: lanewise((lanes,), build))
 
 
 magnitude = _llvm_function("fabs")
@@ -191,7 +200,7 @@ def all_less(_: Any, a: Any, b: Any) -> Any:
         bits = builder.bitcast(builder.fcmp_ordered("<", x, y), ir.IntType(LANES))
         return builder.icmp_unsigned("==", bits, ir.IntType(LANES)(-1))
 
-    return _lanewise((a, b), build, types.boolean)
+    return lanewise((a, b), build, types.boolean)
 
 
 @intrinsic
@@ -204,7 +213,7 @@ def total(_: Any, lanes: Any) -> Any:
             x = builder.fadd(_shuffle(builder, x, low), _shuffle(builder, x, high))
         return builder.extract_element(x, ir.IntType(32)(0))
 
-    return _lanewise((lanes,), build, lanes.dtype)
+    return lanewise((lanes,), build, lanes.dtype)
 
 
 @intrinsic(prefer_literal=True)
@@ -221,7 +230,7 @@ def fold(_: Any, a: Any, b: Any, distance: Any) -> Any:
     return a(a, b, distance), code
 
 
-def _exponent_field(lanes: _LanesType) -> tuple[int, int]:
+def _exponent_field(lanes: LanesType) -> tuple[int, int]:
     """Where it starts in a number, and its bias."""
     return (52, 1023) if lanes.dtype == types.float64 else (23, 127)
 
@@ -230,7 +239,7 @@ def _exponent_field(lanes: _LanesType) -> tuple[int, int]:
 def rounder(_: Any, lanes: Any) -> Any:
     """Adding this rounds to an integer n, and leaves 2ⁿ's exponent field in the lowest bits."""
     start, bias = _exponent_field(lanes)
-    return _lanewise(
+    return lanewise(
         (lanes,), lambda builder, x: ir.Constant(x.type, [1.5 * 2**start + bias] * LANES)
     )
 
@@ -244,4 +253,4 @@ def shift_into_exponent(_: Any, lanes: Any) -> Any:
         start = ir.Constant(integers, [_exponent_field(lanes)[0]] * LANES)
         return builder.bitcast(builder.shl(builder.bitcast(x, integers), start), x.type)
 
-    return _lanewise((lanes,), build)
+    return lanewise((lanes,), build)

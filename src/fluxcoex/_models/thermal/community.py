@@ -63,36 +63,34 @@ class Communities:
         self._unwatched = np.zeros(self.biomass.shape, bool)
         self._buffer = np.zeros(0, self._work.slots.dtype)
 
-    def _days(self, blocks: Sequence[Block], arrivals: Integers, watched: Flags) -> kernel.Days:
+    def _days(self, block: Block, arrivals: Integers, watched: Flags) -> kernel.Days:
         scenario, taking_part = self._scenario, self.biomass > 0
         taking_part[arrivals[:, 1], arrivals[:, 2]] = True
-        temperature = np.array([block.temperature for block in blocks])[:, :, None]
+        own, other_days = np.zeros((0, 0)), np.zeros((0, 0), np.int64)
         if scenario.temperature.per_species == "shuffled":
             order = self._traits.order
             species = np.append(
                 order[taking_part[0, order]], order[(watched > taking_part)[0, order]]
             )
-            temperature = blocks[0].for_species(species, padded(len(species)))[None]
-        other_days = np.zeros((0, 0), np.int64)
+            own = block.for_species(species, padded(len(species)))
         if scenario.competition == "shuffled":
-            other_days = np.array([block.other_days() for block in blocks])
-        held = blocks[0].first_day < scenario.reinvasion_years * DAYS
+            other_days = block.other_days()
+        held = block.first_day < scenario.reinvasion_years * DAYS
         floor = float(scenario.extinction_threshold if held else 0)
-        return kernel.Days(temperature, other_days, arrivals, taking_part, watched, floor)
+        return kernel.Days(
+            block.temperature, own, other_days, arrivals, taking_part, watched, floor
+        )
 
     def advance(
         self,
-        blocks: Sequence[Block],
+        block: Block,
         arrivals: Integers = NO_ARRIVALS,
         record: bool = False,
         watched: Flags | None = None,
     ) -> None:
-        """Live through a block for each run, or through one block for all.
-
-        Afterwards `daily` works if `record` was set, and `sums` if `watched` was given.
-        """
-        days = self._days(blocks, arrivals, self._unwatched if watched is None else watched)
-        runs, length = len(self.pools), days.temperature.shape[1]
+        """Afterwards `daily` works if `record` was set, and `sums` if `watched` was given."""
+        days = self._days(block, arrivals, self._unwatched if watched is None else watched)
+        runs, length = len(self.pools), len(block.temperature)
         shape = (
             (runs, length, padded(days.taking_part.sum(axis=1).max())) if record else (runs, 0, 0)
         )
@@ -100,6 +98,7 @@ class Communities:
             self._buffer = np.zeros(size, self._buffer.dtype)
         yearly = self._yearly[: 0 if watched is None else length // DAYS]
         yearly.fill(0)
+        self._temperature = block.temperature
         self._out = kernel.Output(self._buffer[:size].reshape(shape), yearly)
         system = (days, self._traits, self._coupling, self._settings, self._work, self._out)
         advance = self._kernel if self._scenario.solver.method == "taylor" else ode45.advance
@@ -107,7 +106,7 @@ class Communities:
         if run < 0 and not np.isfinite(self.biomass).all():
             run, day = int(np.argwhere(~np.isfinite(self.biomass))[0, 0]), length - 1
         if run >= 0:
-            day += blocks[0].first_day + 1
+            day += block.first_day + 1
             raise SimulationError(
                 f"replicate {self.pools[run].replicate} failed on day {day}: "
                 "no step was short enough to keep biomass finite and accurate. "
@@ -116,7 +115,8 @@ class Communities:
 
     def daily(self, run: int) -> Daily:
         """Of the species that took part. It lasts until the next `advance`."""
-        return Daily(self._work.species[run, : self._work.counts[run, 0]], self._out.daily[run])
+        species = self._work.species[run, : self._work.counts[run, 0]]
+        return Daily(species, self._out.daily[run], self._temperature[:, run])
 
     def sums(self, years: slice) -> Floats:
         """Of r, w, C and wC over some of the block's years: [run, 4, species]; 0 without a slot."""

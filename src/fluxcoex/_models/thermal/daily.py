@@ -1,4 +1,4 @@
-"""A block of one run's daily biomass, as the kernel leaves it."""
+"""A block of one run's days, as the kernel leaves them."""
 
 from typing import NamedTuple
 
@@ -35,6 +35,7 @@ def _sum_double(biomass: Numbers, by_day: Floats, by_slot: Floats) -> None:
 class Daily(NamedTuple):
     species: Integers  # of each slot
     biomass: Numbers  # [day, slot], padded with zeros to whole lanes, and then with anything
+    temperature: Floats
 
     def sums(self) -> tuple[Floats, Floats]:
         """Of each day, and of each of `species`."""

@@ -11,14 +11,13 @@ from fluxcoex._models.thermal.scenario import Scenario
 def _communities(pool: Pool) -> Tables:
     members = pool.scenario.starters()
     subsets = starts(members)
-    weather = pool.weather()
     runs = [  # only the last run's tables are kept
-        Run(pool, weather, pool.starting_biomass() * start, members, start is subsets[-1])
+        Run(pool, 0, pool.starting_biomass() * start, members, start is subsets[-1])
         for start in subsets
     ]
     fates = [
         Fate(start, tables, averages[-1])
-        for start, (averages, tables) in zip(subsets, measure(runs), strict=True)
+        for start, (averages, tables) in zip(subsets, measure(runs, pool.weather()), strict=True)
     ]
     return numbered(pool.replicate, community_tables(fates, pool.scenario.window_years * DAYS))
 

@@ -5,7 +5,6 @@ the baseline and storage terms can differ from 0.
 """
 
 from collections.abc import Iterator
-from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ from fluxcoex._models.thermal.weather import Weather
 
 class Run(NamedTuple):
     pool: Pool
-    weather: Weather  # it starts where this has got to
+    lane: int  # of the weather
     biomass: Floats
     invaders: Flags
     averaged: bool  # its tables have mean biomass, which takes time
@@ -33,23 +32,19 @@ class Run(NamedTuple):
 Measured = tuple[Floats, Tables]
 
 
-def _side_by_side(runs: list[Run]) -> Iterator[Measured]:
-    pool = runs[0].pool
-    scenario, is_shared = pool.scenario, all(run.weather is runs[0].weather for run in runs)
-    weathers = [deepcopy(run.weather) for run in runs[: 1 if is_shared else None]]
+def _side_by_side(runs: list[Run], weather: Weather) -> Iterator[Measured]:
+    pool, scenario = runs[0].pool, runs[0].pool.scenario
     first_year, periods = scenario.years - scenario.window_years, spans(scenario.window_years)
     communities = Communities([run.pool for run in runs], [run.biomass for run in runs])
     watched = np.array([run.invaders for run in runs])
     observers: list[list[Observer]] = [[Averages(pool, first_year)] * run.averaged for run in runs]
     sums = np.zeros((len(runs), 4, len(periods), pool.size))
-    left = scenario.years - weathers[0].years_made
-    for blocks in zip(*(weather.blocks(left) for weather in weathers), strict=True):
-        block = blocks[0]
+    for block in weather.blocks(scenario.years - weather.years_made):
         start, stop = block.first_day // DAYS - first_year, block.end_day // DAYS - first_year
         if stop <= 0:
-            communities.advance(blocks)
+            communities.advance(block)
             continue
-        communities.advance(blocks, record=any(observers), watched=watched)
+        communities.advance(block, record=any(observers), watched=watched)
         for lane, own in enumerate(observers):
             for observer in own:
                 observer.see(block, communities.daily(lane))
@@ -65,10 +60,13 @@ def _side_by_side(runs: list[Run]) -> Iterator[Measured]:
         yield np.array([*[intrinsic - w * c] * 4, intrinsic - wc]), report(run.pool, biomass, own)
 
 
-def measure(runs: list[Run]) -> Iterator[Measured]:
-    """Each run's five averages [average, span, species] over the last years, and its tables."""
+def measure(runs: list[Run], weather: Weather) -> Iterator[Measured]:
+    """Each run's five averages [average, span, species] over the last years, and its tables.
+
+    The runs start where the weather has got to.
+    """
     for batch in in_batches(runs[0].pool.scenario, runs) if runs else ():
-        yield from _side_by_side(batch)
+        yield from _side_by_side(batch, weather.of([run.lane for run in batch]))
 
 
 def _lifetimes(pool: Pool) -> Floats:
@@ -82,25 +80,21 @@ def _lifetimes(pool: Pool) -> Floats:
     return 1 / pool.mortality
 
 
-def _settled(pool: Pool) -> Run:
-    """The whole community, once any reinvasion is over."""
-    settling, weather = Communities([pool], [pool.starting_biomass()]), pool.weather()
-    for block in weather.blocks(pool.scenario.reinvasion_years):
-        settling.advance([block])
-    return Run(pool, weather, settling.biomass[0], np.ones(pool.size, bool), True)
-
-
-def _invade(whole: Run, full: Measured) -> Tables:
-    pool, weather, start, *_ = whole
-    scenario, species = pool.scenario, np.arange(pool.size)
-    # Without a species that dies out anyway, the community is the full one.
-    lasting = np.flatnonzero(full[1]["species"]["mean_biomass"])
-    if scenario.reinvasion_years:  # those that were only held on must not take an invader's place
+def _without_each(whole: Run, full: Measured) -> dict[int, Run]:
+    """By invader. Without a species that dies out anyway, the community is the full one."""
+    pool, lane, start, *_ = whole
+    species, lasting = np.arange(pool.size), np.flatnonzero(full[1]["species"]["mean_biomass"])
+    if pool.scenario.reinvasion_years:  # those only held on must not take an invader's place
         start = start * np.isin(species, lasting)
-    runs = [Run(pool, weather, start * (species != i), species == i, False) for i in lasting]
-    without, invasions = measure(runs), []
+    return {
+        i: Run(pool, lane, start * (species != i), species == i, False) for i in lasting.tolist()
+    }
+
+
+def _tables(pool: Pool, full: Measured, without: dict[int, Measured]) -> Tables:
+    scenario, invasions = pool.scenario, []
     for invader in range(pool.size):
-        averages, tables = next(without) if invader in lasting else full
+        averages, tables = without.get(invader, full)
         residents = np.flatnonzero(tables["species"]["present"])
         invasions.append(
             Invasion(invader, residents, averages[:, :, invader], averages[:, :, residents])
@@ -111,6 +105,22 @@ def _invade(whole: Run, full: Measured) -> Tables:
     return numbered(pool.replicate, tables)
 
 
+def _invade(batch: list[Pool]) -> Iterator[Tables]:
+    settling = Communities(batch, [pool.starting_biomass() for pool in batch])
+    weather, everyone = Pool.weather(*batch), np.ones(batch[0].size, bool)
+    for block in weather.blocks(batch[0].scenario.reinvasion_years):
+        settling.advance(block)
+    wholes = [
+        Run(pool, lane, settling.biomass[lane], everyone, True) for lane, pool in enumerate(batch)
+    ]
+    fulls = list(measure(wholes, weather))
+    partial = list(map(_without_each, wholes, fulls))
+    # The runs of all these replicates queue together, which leaves no lanes idle.
+    measured = measure([run for runs in partial for run in runs.values()], weather)
+    for pool, full, runs in zip(batch, fulls, partial, strict=True):
+        yield _tables(pool, full, {invader: next(measured) for invader in runs})
+
+
 def invade(scenario: Scenario, replicates: range) -> Tables:
-    batches = in_batches(scenario, map(_settled, pools(scenario, replicates)))
-    return stack_tables(tables for runs in batches for tables in map(_invade, runs, measure(runs)))
+    batches = in_batches(scenario, pools(scenario, replicates))
+    return stack_tables(tables for batch in batches for tables in _invade(batch))

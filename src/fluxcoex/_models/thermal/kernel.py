@@ -34,13 +34,14 @@ from fluxcoex._models.thermal.slots import (
 from fluxcoex._numerics.jit import inlined, kernel
 from fluxcoex._numerics.simd import LANES, Lanes, fill_as, load, store
 from fluxcoex._numerics.subnormals import flush_subnormals, restore_subnormals
-from fluxcoex._numerics.unchecked import get, opaque, put
+from fluxcoex._numerics.unchecked import get, opaque
 
 
 class Days(NamedTuple):
     """What a stretch of days brings."""
 
-    temperature: Floats  # [run, day, slot]; one run or one slot stands for all
+    temperature: Floats  # [day, run]
+    own_temperature: Floats  # [day, slot], if a lone run's species each have theirs; or empty
     other_days: Integers  # [run, day]: whose rates scale `shuffled` competition; or empty
     arrivals: Integers  # rows of (day, run, species), in order of day
     taking_part: Flags  # [run, species]
@@ -56,16 +57,11 @@ class Output(NamedTuple):
 
 
 @inlined
-def _fill_weather(days: Days, runs: int, weather: Numbers) -> None:
-    temperature = days.temperature
-    for first in range(0, temperature.shape[1], DAYS):  # a year stays in the CPU's cache
-        end = min(first + DAYS, temperature.shape[1])
-        for run in range(runs):
-            source = min(run, len(temperature) - 1)
-            for day in range(first, end):
-                put(weather, (day, 0, run), get(temperature, (source, day, 0)) - CENTRE)
-        for day in range(first, end):
-            store(weather, (day, 1, 0), log_envelope(load(weather, (day, 0, 0))))
+def _fill_weather(days: Days, weather: Numbers) -> None:
+    for day in range(len(days.temperature)):
+        today = fill_as(weather, load(days.temperature, (day, 0)) - CENTRE)
+        store(weather, (day, 0, 0), today)
+        store(weather, (day, 1, 0), log_envelope(today))
 
 
 @inlined
@@ -88,10 +84,10 @@ def _fill_rates(
         return
     at = slot = 0
     while run < runs:
-        when = days.other_days[min(run, len(days.other_days) - 1), day] if other else day
+        when = days.other_days[run, day] if other else day
         end = get(work.bounds, END + run)
-        while at < end and days.temperature.shape[2] > 1:  # each species has its own
-            today = fill_as(slots, load(days.temperature, (0, when, slot)) - CENTRE)
+        while at < end and len(days.own_temperature):
+            today = fill_as(slots, load(days.own_temperature, (when, slot)) - CENTRE)
             _set_rates(slots, at, row, today, log_envelope(today))
             at, slot = following(at), slot + LANES
         today = fill_as(slots, get(work.weather, (when, 0, run)))
@@ -128,7 +124,7 @@ def _live(
     work: Work,
     out: Output,
 ) -> tuple[int, int]:
-    length, arrival, measured = days.temperature.shape[1], 0, len(out.yearly) > 0
+    length, arrival, measured = len(days.temperature), 0, len(out.yearly) > 0
     _fill_rates(days, runs, turned, 0, False, RATE, work)
     for day in range(length):
         while arrival < len(days.arrivals) and get(days.arrivals, (arrival, 0)) == day:
@@ -177,7 +173,7 @@ def _advance(
     """Update biomass[run, species]. Returns the run and day of a failure, or else a run of -1."""
     for run in range(len(biomass)):
         arrange(run, traits, coupling, biomass, (days.taking_part, days.watched), days.floor, work)
-    _fill_weather(days, len(biomass), work.weather)
+    _fill_weather(days, work.weather)
     one_factor.prepare(traits, settings, work)
     can_turn = settings.one_factor and not out.daily.shape[1]
     turned = turning.begin(len(biomass), work) if can_turn else 0

@@ -28,10 +28,10 @@ class Observer:
     def see(self, block: Block, daily: Daily) -> None:
         skip = max(0, self.first_day - block.first_day)
         if skip < len(daily.biomass):
-            seen = Daily(daily.species, daily.biomass[skip:])
-            self._add(block.first_day + skip, seen, block.temperature[skip:])
+            seen = Daily(daily.species, daily.biomass[skip:], daily.temperature[skip:])
+            self._add(block.first_day + skip, seen)
 
-    def _add(self, day: int, daily: Daily, temperature: Floats) -> None:
+    def _add(self, day: int, daily: Daily) -> None:
         raise NotImplementedError
 
     def _for_all_species(self, species: Integers, biomass: Floats) -> Floats:
@@ -48,7 +48,7 @@ class Averages(Observer):
         super().__init__(pool, first_year)
         self._total, self._sums, self._days = Running(), np.zeros(pool.size), 0
 
-    def _add(self, day: int, daily: Daily, temperature: Floats) -> None:
+    def _add(self, day: int, daily: Daily) -> None:
         by_day, by_species = daily.sums()
         self._total.add(by_day)
         self._sums[daily.species] += by_species
@@ -77,7 +77,7 @@ class Synchrony(Observer):
         self._zeta_sums, self._zeta_counts = np.zeros((2, pool.size))
         self._indices: list[tuple[int, float, float]] = []
 
-    def _add(self, day: int, daily: Daily, temperature: Floats) -> None:
+    def _add(self, day: int, daily: Daily) -> None:
         species, biomass = daily.in_order()
         matrix = self.pool.matrix[np.ix_(species, species)]
         for offset in range(0, len(biomass), DAYS):
@@ -110,7 +110,7 @@ class Yearly(Observer):
         every = self.pool.scenario.record.every_years * DAYS
         return block.first_day == 0 or block.end_day // every > block.first_day // every
 
-    def _add(self, day: int, daily: Daily, temperature: Floats) -> None:
+    def _add(self, day: int, daily: Daily) -> None:
         species, biomass = daily.in_order()
         for offset in range(0, len(biomass), DAYS):
             year, days = (day + offset) // DAYS + 1, biomass[offset : offset + DAYS]
@@ -137,13 +137,13 @@ class LastYears(Observer):
         self._series: list[Table] = []
         self._drivers: list[Table] = []
 
-    def _add(self, day: int, daily: Daily, temperature: Floats) -> None:
+    def _add(self, day: int, daily: Daily) -> None:
         species, biomass = daily.in_order()
         time, alive = day + 1 + np.arange(len(biomass)), biomass.any(axis=0)
         self._series.append(
             table(time=time[:, None], species=species[alive] + 1, biomass=biomass[:, alive])
         )
-        self._drivers.append(table(time=time, temperature=temperature))
+        self._drivers.append(table(time=time, temperature=daily.temperature))
 
     def report(self, tables: Tables) -> None:
         tables["series"], tables["drivers"] = stack(self._series), stack(self._drivers)
@@ -156,7 +156,7 @@ class WholeSeries(Observer):
         super().__init__(pool, 0)
         self._sink = sink
 
-    def _add(self, day: int, daily: Daily, temperature: Floats) -> None:
+    def _add(self, day: int, daily: Daily) -> None:
         species, biomass = daily.in_order()
         time = day + 1 + np.arange(len(biomass))
         self._sink(self.pool.replicate, time, self._for_all_species(species, biomass))

@@ -134,12 +134,13 @@ def _advance_run(
 ) -> int:
     """Returns the days completed. The solver starts anew at each arrival."""
     species = traits.order[days.taking_part[run, traits.order]]
-    count, slots, length = len(species), padded(len(species)), days.temperature.shape[1]
+    count, slots, length = len(species), padded(len(species)), len(days.temperature)
     layout.counts[run], layout.species[run, :count] = count, species
     own = np.zeros((4, slots))
     own[:, :count] = [trait[run, species] for trait in traits[1:]]
     rates = np.empty((length, slots))
-    fill_rates(days.temperature[min(run, len(days.temperature) - 1)], own, rates)
+    shared = days.temperature[:, run, None].copy()
+    fill_rates(days.own_temperature if len(days.own_temperature) else shared, own, rates)
     weights = own[3:3] if settings.forced else own[3:]
     work = _Work(aligned_zeros(5, slots), aligned_zeros(STAGES, slots), *settings[:2])
     state, daily = work.biomass[_NOW], np.empty((length, slots if out.daily.shape[1] else 0))
@@ -150,7 +151,7 @@ def _advance_run(
             arriving = np.flatnonzero(species == arrivals[index - 1, 2])[0]
             state[arriving] = state[arriving] or settings.threshold
         if len(days.other_days):
-            weights = rates[days.other_days[min(run, len(days.other_days) - 1), first:end]]
+            weights = rates[days.other_days[run, first:end]]
         done = _integrate(rates[first:end], weights, species, coupling, work, daily[first:end])
         if done < end - first:
             return first + done
@@ -164,6 +165,6 @@ def advance(arguments: tuple[Any, ...]) -> tuple[int, int]:
     """As the kernel's, but one run after another, and with nothing watched."""
     biomass, days = arguments[:2]
     for run in range(len(biomass)):
-        if (done := _advance_run(run, *arguments)) < days.temperature.shape[1]:
+        if (done := _advance_run(run, *arguments)) < len(days.temperature):
             return run, done
     return -1, done

@@ -28,9 +28,10 @@ class Pool:
         self.size = scenario.species.size
         self._measured = measured
 
-    def weather(self) -> Weather:
-        """This replicate's weather, from its first day."""
-        return Weather(self.scenario, self.replicate, self._measured)
+    def weather(self, *beside: "Pool") -> Weather:
+        """From the first day, of this replicate and of any that run beside it."""
+        replicates = [pool.replicate for pool in (self, *beside)]
+        return Weather(self.scenario, replicates, self._measured)
 
     def starting_biomass(self) -> Floats:
         return self.scenario.starters() / (self.scenario.interactions.strength * self.size)

@@ -54,9 +54,9 @@ def fill_rates(temperature: Floats, niches: Floats, rates: Floats) -> None:
 
 @kernel
 def tally(temperature: Floats, lowest: float, spacing: float, days: Floats) -> None:
-    """Add each temperature to the two points of an even grid around it, in proportion."""
-    for celsius in temperature:
-        position = min(max((celsius - lowest) / spacing, 0.0), len(days) - 2.0)
+    """Add each of τ[day, 0] to the two points of an even grid around it, in proportion."""
+    for day in range(len(temperature)):
+        position = min(max((temperature[day, 0] - lowest) / spacing, 0.0), len(days) - 2.0)
         below = int(position)
         days[below] += 1 - (position - below)
         days[below + 1] += position - below

@@ -1,7 +1,5 @@
 """Remove each survivor in turn, then return it, beside a control with the same weather."""
 
-from copy import deepcopy
-
 import numpy as np
 
 from fluxcoex._base.columns import Floats, Table, table
@@ -19,7 +17,8 @@ def _treatments(pool: Pool, biomass: Floats, weather: Weather, removed: list[int
     scenario, keys = pool.scenario, pool.scenario.removal
     assert keys is not None
     absent = np.arange(pool.size) == np.array(removed)[:, None]
-    communities, weather = Communities([pool] * len(removed), biomass * ~absent), deepcopy(weather)
+    communities = Communities([pool] * len(removed), biomass * ~absent)
+    weather = weather.of([0] * len(removed))
     means, end_year = [], scenario.years
     for years, most in ((keys.years_absent, 0), (keys.years_after, keys.attempts)):
         end_year += years
@@ -31,7 +30,7 @@ def _treatments(pool: Pool, biomass: Floats, weather: Weather, removed: list[int
             returning = (attempts > 0) & (communities.biomass == 0)
             communities.biomass[returning] = keys.biomass
             attempts -= returning
-            communities.advance([block], record=(record := averages[0].wants(block)))
+            communities.advance(block, record=(record := averages[0].wants(block)))
             for run, observer in enumerate(averages if record else ()):
                 observer.see(block, communities.daily(run))
         means.append([observer.mean_biomass for observer in averages])

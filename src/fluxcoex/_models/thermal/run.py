@@ -29,27 +29,26 @@ def _side_by_side(batch: list[Pool], series: SeriesSink | None) -> Iterator[Tabl
     histories = [draw_history(pool) for pool in batch]
     arrivals = merge_arrivals(histories)
     communities = Communities(batch, [history.biomass for history in histories])
-    weathers = [pool.weather() for pool in batch]
+    weather = Pool.weather(*batch)
     observers = [requested_observers(pool) for pool in batch]
     if series:
         observers[0].append(WholeSeries(batch[0], series))
-    for blocks in zip(*(weather.blocks(scenario.years) for weather in weathers), strict=True):
-        first, end = blocks[0].first_day, blocks[0].end_day
-        start, stop = np.searchsorted(arrivals[:, 0], [first, end])
+    arrival_days = arrivals[:, 0].copy()
+    for block in weather.blocks(scenario.years):
+        start, stop = arrival_days.searchsorted([block.first_day, block.end_day])
         # The first replicate has every kind of observer that the others have.
-        record = any(observer.wants(blocks[0]) for observer in observers[0])
-        communities.advance(blocks, arrivals[start:stop] - [first, 0, 0], record)
-        for run, block in enumerate(blocks if record else ()):
-            for observer in observers[run]:
+        record = any(observer.wants(block) for observer in observers[0])
+        arriving = arrivals[start:stop] - np.array([block.first_day, 0, 0], np.int64)
+        communities.advance(block, arriving, record)
+        for run, own in enumerate(observers if record else ()):
+            for observer in own:
                 observer.see(block, communities.daily(run))
-    for pool, biomass, own, weather in zip(
-        batch, communities.biomass, observers, weathers, strict=True
-    ):
-        tables = report(pool, biomass, own)
+    for run, (pool, biomass) in enumerate(zip(batch, communities.biomass, strict=True)):
+        tables = report(pool, biomass, observers[run])
         if scenario.record.growth_rates:
             _add_growth_rates(pool, tables)
         if scenario.removal:
-            tables["removal"] = removal_table(pool, biomass, weather)
+            tables["removal"] = removal_table(pool, biomass, weather.of([run]))
         yield numbered(pool.replicate, tables)
 
 
