@@ -4,10 +4,12 @@ import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 
 from fluxcoex._base import caches
@@ -71,18 +73,43 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def by_precision(function: Any) -> dict[np.dtype[Any], Any]:
+    """A `kernel` for single precision and one for double, each cached under a name of its own."""
+    kernels = {}
+    for dtype in map(np.dtype, ("float32", "float64")):
+        twin = FunctionType(function.__code__, function.__globals__)
+        twin.__qualname__ += f"_{dtype}"
+        kernels[dtype] = kernel(twin)
+    return kernels
+
+
+def _helper(function: Function, **options: Any) -> Function:
+    """Numba would compile it anew for each constant argument, which takes time."""
+    compiled = numba.njit(**_OPTIONS | options, no_cpython_wrapper=True)(function)
+    if not numba.config.DISABLE_JIT:
+        typed = compiled.get_call_template
+        compiled.get_call_template = lambda args, kws: typed(
+            [*map(numba.types.unliteral, args)], kws
+        )
+    return cast(Function, compiled)
+
+
 def called(function: Function) -> Function:
     """Compile a long helper once, for kernels that call it from several places."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def unfused(function: Function) -> Function:
-    """As `inlined`, but each product is rounded, as NumPy would round it."""
-    options = _OPTIONS | {"fastmath": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    return _helper(function)
 
 
 def inlined(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
+    return _helper(function, forceinline=True)
+
+
+def unrolled(function: Function) -> Function:
+    """As `inlined`, but compiled for each constant argument, so that loops up to one unroll."""
     compile_helper = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
     return cast(Function, compile_helper(function))
+
+
+def unfused(function: Function) -> Function:
+    """As `inlined`, but each product is rounded, as NumPy would round it."""
+    return _helper(function, forceinline=True, fastmath=False)

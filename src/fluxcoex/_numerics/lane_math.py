@@ -8,14 +8,16 @@ from fluxcoex._numerics.simd import (
     LANES,
     Lanes,
     fold,
+    held,
     is_single,
     load,
-    rounder,
     shift_into_exponent,
     where_less,
 )
 
 _LN2 = math.log(2)
+# Adding one of these rounds to an integer n, and leaves 2ⁿ's exponent field in the lowest bits.
+_SINGLE_ROUNDER, _DOUBLE_ROUNDER = 1.5 * 2**23 + 127, 1.5 * 2**52 + 1023
 _TAYLOR = tuple(1 / math.factorial(k) for k in range(9))
 # The minimax coefficients of y² to y⁵ in e to the y, for |y| < 0.35.
 _SHORT = (0.499992318, 0.166671145, 0.0418901133, 0.00831252495)
@@ -54,21 +56,27 @@ def column_totals(array: Any, at: int) -> Lanes:
 
 
 @inlined
+def _line(intercept: float, slope: float, x: Lanes) -> Lanes:
+    return held(x, intercept) + held(x, slope) * x
+
+
+@inlined
 def _series(first: Lanes, x: Lanes) -> Lanes:
     """`first`, plus the terms of e to the x from x² on."""
     c = _TAYLOR
     # Estrin's scheme: its chain of dependent operations is half as long as Horner's.
     square = x * x
-    low = first + square * (c[2] + c[3] * x)
-    high = (c[4] + c[5] * x) + square * (c[6] + c[7] * x + c[8] * square)
+    low = first + square * _line(c[2], c[3], x)
+    high = _line(c[4], c[5], x) + square * (_line(c[6], c[7], x) + held(x, c[8]) * square)
     return low + (square * square) * high
 
 
 @inlined
 def _reduced(x: Lanes) -> tuple[Lanes, Lanes]:
     """y within ±0.35, and the power of two that is e to the (x − y)."""
-    rounded = x * (1 / _LN2) + rounder(x)
-    return x - (rounded - rounder(x)) * _LN2, shift_into_exponent(rounded)
+    shift = held(x, _SINGLE_ROUNDER if is_single(x) else _DOUBLE_ROUNDER)
+    rounded = x * held(x, 1 / _LN2) + shift
+    return x - (rounded - shift) * held(x, _LN2), shift_into_exponent(rounded)
 
 
 @inlined
@@ -80,7 +88,8 @@ def exp(x: Lanes) -> Lanes:
     y, power = _reduced(x)
     if is_single(x):
         c, square = _SHORT, y * y
-        return ((1.0 + y) + square * ((c[0] + y * c[1]) + square * (c[2] + y * c[3]))) * power
+        curved = _line(c[0], c[1], y) + square * _line(c[2], c[3], y)
+        return ((held(x, 1.0) + y) + square * curved) * power
     return _series(1.0 + y, y) * power
 
 

@@ -17,7 +17,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from fluxcoex._numerics.unchecked import item_pointer
+from fluxcoex._numerics.unchecked import hidden, item_pointer
 
 LANES = 8
 WIDE_LANES = 32  # in single precision, for matrix products
@@ -163,6 +163,24 @@ def fill_as(_: Any, array: Any, value: Any) -> Any:
 
 
 @intrinsic
+def held(_: Any, like: Any, constant: Any) -> Any:
+    """A constant as lanes like the first, kept in a register through the loop around it.
+
+    In a large kernel LLVM would fetch it by its 64-bit address at every turn. Doubles are left so.
+    """
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        number = context.cast(builder, values[1], constant, like.dtype)
+        if like.dtype == types.float32:
+            number = builder.bitcast(
+                hidden(builder, builder.bitcast(number, ir.IntType(32))), number.type
+            )
+        return _as_lanes(context, builder, number, like.dtype, like)
+
+    return like(like, constant), code
+
+
+@intrinsic
 def is_single(_: Any, lanes: Any) -> Any:
     """Whether lanes have single precision, which the compiler knows."""
     answer = lanes.dtype == types.float32
@@ -230,27 +248,13 @@ def fold(_: Any, a: Any, b: Any, distance: Any) -> Any:
     return a(a, b, distance), code
 
 
-def _exponent_field(lanes: LanesType) -> tuple[int, int]:
-    """Where it starts in a number, and its bias."""
-    return (52, 1023) if lanes.dtype == types.float64 else (23, 127)
-
-
-@intrinsic
-def rounder(_: Any, lanes: Any) -> Any:
-    """Adding this rounds to an integer n, and leaves 2ⁿ's exponent field in the lowest bits."""
-    start, bias = _exponent_field(lanes)
-    return lanewise(
-        (lanes,), lambda builder, x: ir.Constant(x.type, [1.5 * 2**start + bias] * LANES)
-    )
-
-
 @intrinsic
 def shift_into_exponent(_: Any, lanes: Any) -> Any:
     """The numbers whose exponent fields are the lowest bits of `lanes`: powers of two."""
 
     def build(builder: Any, x: Any) -> Any:
         integers = ir.VectorType(ir.IntType(lanes.dtype.bitwidth), LANES)
-        start = ir.Constant(integers, [_exponent_field(lanes)[0]] * LANES)
+        start = ir.Constant(integers, [52 if lanes.dtype == types.float64 else 23] * LANES)
         return builder.bitcast(builder.shl(builder.bitcast(x, integers), start), x.type)
 
     return lanewise((lanes,), build)

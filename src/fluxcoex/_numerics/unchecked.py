@@ -42,12 +42,17 @@ def put(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.none(array, index, value), code
 
 
+def hidden(builder: Any, integer: Any) -> Any:
+    """The same integer, by way of an empty piece of assembly."""
+    nothing = ir.InlineAsm(ir.FunctionType(integer.type, [integer.type]), "", "=r,0")
+    return builder.call(nothing, [integer], attrs=("readnone", "nounwind"))
+
+
 @intrinsic
 def opaque(_: Any, counter: Any) -> Any:
     """The same integer. LLVM cannot see that, so it does not unroll a loop that counts with it."""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(values[0].type, [values[0].type])
-        return builder.call(ir.InlineAsm(kind, "", "=r,0"), values, attrs=("readnone", "nounwind"))
+        return hidden(builder, values[0])
 
     return types.intp(types.intp), code

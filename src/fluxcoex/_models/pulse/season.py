@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from fluxcoex._base.columns import Floats, aligned_zeros
 from fluxcoex._numerics.dormand_prince import ERROR_WEIGHTS, STAGES, WEIGHTS
-from fluxcoex._numerics.jit import inlined
+from fluxcoex._numerics.jit import inlined, unrolled
 from fluxcoex._numerics.lane_math import clamped_exp, larger, smaller
 from fluxcoex._numerics.simd import (
     LANES,
@@ -65,7 +65,7 @@ class Work(NamedTuple):
         return cls(start, x, trial, integral, x_slopes, growth, y_slopes, lanes)
 
 
-@inlined
+@unrolled
 def _stage(guilds: Guilds, work: Work, stage: int, step: Lanes, y: Lanes) -> Lanes:
     """Store one stage's slopes, and return its y."""
     for earlier in range(stage):

@@ -56,7 +56,6 @@ class Communities:
         )
         solver = scenario.solver
         single = solver.method == "taylor" and solver.tolerance >= SINGLE_PRECISION_TOLERANCE
-        self._kernel = kernel.advance_single if single else kernel.advance_double
         groups, days = padded(pools[0].size) // LANES, BLOCK_YEARS * DAYS
         self._work = Work.allocate(len(pools), groups, days, np.float32 if single else float)
         self._yearly = aligned_zeros(BLOCK_YEARS, len(self._work.slots) // GROUP * 4 * LANES)
@@ -101,7 +100,8 @@ class Communities:
         self._temperature = block.temperature
         self._out = kernel.Output(self._buffer[:size].reshape(shape), yearly)
         system = (days, self._traits, self._coupling, self._settings, self._work, self._out)
-        advance = self._kernel if self._scenario.solver.method == "taylor" else ode45.advance
+        is_taylor = self._scenario.solver.method == "taylor"
+        advance = kernel.advance[self._buffer.dtype] if is_taylor else ode45.advance
         run, day = advance((self.biomass, *system))
         if run < 0 and not np.isfinite(self.biomass).all():
             run, day = int(np.argwhere(~np.isfinite(self.biomass))[0, 0]), length - 1

@@ -6,12 +6,12 @@ import numpy as np
 
 from fluxcoex._base.columns import Floats, Integers
 from fluxcoex._models.thermal.slots import Numbers
-from fluxcoex._numerics.jit import inlined, kernel
+from fluxcoex._numerics.jit import by_precision
 from fluxcoex._numerics.simd import LANES, fill, load, padded, store, total
 from fluxcoex._numerics.unchecked import opaque, put
 
 
-@inlined
+@by_precision
 def _sum(biomass: Numbers, by_day: Floats, by_slot: Floats) -> None:
     for day in range(len(biomass)):
         slot, summed = 0, fill(0.0)
@@ -22,16 +22,6 @@ def _sum(biomass: Numbers, by_day: Floats, by_slot: Floats) -> None:
         put(by_day, day, total(summed))
 
 
-@kernel
-def _sum_single(biomass: Numbers, by_day: Floats, by_slot: Floats) -> None:
-    _sum(biomass, by_day, by_slot)
-
-
-@kernel
-def _sum_double(biomass: Numbers, by_day: Floats, by_slot: Floats) -> None:
-    _sum(biomass, by_day, by_slot)
-
-
 class Daily(NamedTuple):
     species: Integers  # of each slot
     biomass: Numbers  # [day, slot], padded with zeros to whole lanes, and then with anything
@@ -40,8 +30,7 @@ class Daily(NamedTuple):
     def sums(self) -> tuple[Floats, Floats]:
         """Of each day, and of each of `species`."""
         by_day, by_slot = np.empty(len(self.biomass)), np.zeros(padded(len(self.species)))
-        add_up = _sum_single if self.biomass.dtype == np.float32 else _sum_double
-        add_up(self.biomass, by_day, by_slot)
+        _sum[self.biomass.dtype](self.biomass, by_day, by_slot)
         return by_day, by_slot[: len(self.species)]
 
     def in_order(self) -> tuple[Integers, Floats]:

@@ -5,7 +5,7 @@ each day. Nothing passes between them, so a run's result does not depend on its 
 `turned` is everywhere the number of groups that `turning` has made, if any.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fluxcoex._base.columns import Flags, Floats, Integers
 from fluxcoex._models.thermal import logistic, measuring, one_factor, taylor, turning
@@ -31,7 +31,7 @@ from fluxcoex._models.thermal.slots import (
     living,
     place,
 )
-from fluxcoex._numerics.jit import inlined, kernel
+from fluxcoex._numerics.jit import by_precision, inlined
 from fluxcoex._numerics.simd import LANES, Lanes, fill_as, load, store
 from fluxcoex._numerics.subnormals import flush_subnormals, restore_subnormals
 from fluxcoex._numerics.unchecked import get, opaque
@@ -54,6 +54,9 @@ class Output(NamedTuple):
 
     daily: Numbers  # [run, day, slot]: biomass at the day's end
     yearly: Floats  # [year, group × 4 × lane]: see `measuring`
+
+
+Arguments = tuple[Floats, Days, Traits, Coupling, Settings, Work, Output]
 
 
 @inlined
@@ -160,17 +163,10 @@ def _live(
     return -1, length
 
 
-@inlined
-def _advance(
-    biomass: Floats,
-    days: Days,
-    traits: Traits,
-    coupling: Coupling,
-    settings: Settings,
-    work: Work,
-    out: Output,
-) -> tuple[int, int]:
+@by_precision
+def advance(arguments: Arguments) -> tuple[int, int]:
     """Update biomass[run, species]. Returns the run and day of a failure, or else a run of -1."""
+    biomass, days, traits, coupling, settings, work, out = arguments
     for run in range(len(biomass)):
         arrange(run, traits, coupling, biomass, (days.taking_part, days.watched), days.floor, work)
     _fill_weather(days, work.weather)
@@ -186,14 +182,3 @@ def _advance(
         for slot in range(work.counts[run, 0]):
             biomass[run, work.species[run, slot]] = work.slots[place(work, run, slot) + BIOMASS]
     return outcome
-
-
-# A kernel is cached for one signature, so each precision has a name of its own.
-@kernel
-def advance_single(arguments: tuple[Any, ...]) -> tuple[int, int]:
-    return _advance(*arguments)
-
-
-@kernel
-def advance_double(arguments: tuple[Any, ...]) -> tuple[int, int]:
-    return _advance(*arguments)

@@ -6,13 +6,13 @@ linearly between steps.
 """
 
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fluxcoex._base.columns import Floats, Integers, aligned_zeros
 from fluxcoex._models.thermal.coupling import Coupling, lay_out, multiply
-from fluxcoex._models.thermal.kernel import Days, Output
+from fluxcoex._models.thermal.kernel import Arguments, Days, Output
 from fluxcoex._models.thermal.rates import fill_rates
 from fluxcoex._models.thermal.slots import Settings, Traits, Work
 from fluxcoex._numerics.dormand_prince import ERROR_WEIGHTS, NODES, STAGES, WEIGHTS
@@ -161,7 +161,7 @@ def _advance_run(
     return length
 
 
-def advance(arguments: tuple[Any, ...]) -> tuple[int, int]:
+def advance(arguments: Arguments) -> tuple[int, int]:
     """As the kernel's, but one run after another, and with nothing watched."""
     biomass, days = arguments[:2]
     for run in range(len(biomass)):

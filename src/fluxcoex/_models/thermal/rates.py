@@ -12,7 +12,7 @@ from fluxcoex._models.thermal.niches import (
 )
 from fluxcoex._numerics.jit import inlined, kernel
 from fluxcoex._numerics.lane_math import exp, larger
-from fluxcoex._numerics.simd import LANES, Lanes, fill, load, store, where_less
+from fluxcoex._numerics.simd import LANES, Lanes, fill, held, load, store, where_less
 
 # Rates stop at 1e-35 a day, which single precision still holds.
 _LOWEST_EXPONENT = -80.0
@@ -31,9 +31,9 @@ def log_envelope(temperature: Lanes) -> Lanes:
 def rate(temperature: Lanes, envelope: Lanes, optimum: Lanes, sharpness: Lanes) -> Lanes:
     """r(τ), with `sharpness` = 1/b."""
     offset = temperature - optimum
-    skewed = where_less(offset, 0.0, offset, offset * -WARM_SKEW)
+    skewed = where_less(offset, 0.0, offset, offset * held(offset, -WARM_SKEW))
     exponent = envelope + (offset * offset) * (skewed * sharpness)
-    return exp(larger(_LOWEST_EXPONENT, exponent))
+    return exp(larger(held(offset, _LOWEST_EXPONENT), exponent))
 
 
 @kernel

@@ -28,7 +28,7 @@ from fluxcoex._models.thermal.slots import (
     following,
     living,
 )
-from fluxcoex._numerics.jit import called, inlined
+from fluxcoex._numerics.jit import called, inlined, unrolled
 from fluxcoex._numerics.lane_math import grown_by, larger
 from fluxcoex._numerics.simd import (
     LANES,
@@ -81,7 +81,7 @@ def _start(run: int, work: Work) -> None:
     put(work.lanes, SHARED + run, total(summed) * get(work.lanes, BETWEEN + run))
 
 
-@inlined
+@unrolled
 def _term(k: int, run: int, rows: tuple[int, int], coupling: Coupling, work: Work) -> None:
     """Order k of the growth rate g, times the step, and from it order k + 1 of N.
 
@@ -182,7 +182,7 @@ def _take_step(run: int, terms: int, weight: int, coupling: Coupling, work: Work
         at = following(at)
 
 
-@inlined
+@unrolled
 def _terms(k: int, count: int, rows: tuple[int, int], coupling: Coupling, work: Work) -> None:
     index = 0
     while index < count:
