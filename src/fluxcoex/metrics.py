@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike as _ArrayLike
 
 from fluxcoex._base.columns import Floats as _Floats
 from fluxcoex._base.errors import InputError as _InputError
+from fluxcoex._numerics import covariation as _covariation
 
 __all__ = ["cv", "gross_eta", "loreau_phi", "species_synchrony", "variance_ratio"]
 
@@ -28,31 +29,18 @@ def _matrix(biomass: _ArrayLike) -> _Floats:
 
 
 def _deviations(biomass: _ArrayLike) -> _Floats:
-    # Taking off the first row makes a constant's deviations exactly 0.
-    values = _matrix(biomass)
-    shifted = values - values[0]
-    return shifted - shifted.mean(axis=0)
-
-
-def _products(a: _Floats, b: _Floats) -> _Floats:
-    return _np.einsum("ts,ts->s", a, b)
-
-
-def _quotient(numerator: float, denominator: float) -> float:
-    return float(numerator / denominator) if denominator else float("nan")
+    return _covariation.deviations(_matrix(biomass))
 
 
 def cv(biomass: _ArrayLike) -> float:
     """The coefficient of variation (sd / mean) of total biomass. Stability is its inverse."""
     total = _matrix(biomass).sum(axis=1)
-    return _quotient(total.std(ddof=1), total.mean())
+    return _covariation.quotient(total.std(ddof=1), total.mean())
 
 
 def loreau_phi(biomass: _ArrayLike) -> float:
     """φ = var(total) / (Σ sd_i)² (Loreau & de Mazancourt 2008): 0 to 1, for full synchrony."""
-    deviations = _deviations(biomass)
-    total = deviations.sum(axis=1)
-    return _quotient((total**2).sum(), _np.sqrt(_products(deviations, deviations)).sum() ** 2)
+    return _covariation.phi_and_eta(_deviations(biomass))[0]
 
 
 def gross_eta(biomass: _ArrayLike) -> float:
@@ -60,19 +48,13 @@ def gross_eta(biomass: _ArrayLike) -> float:
 
     It runs from −1 to 1, and averages over the species that vary.
     """
-    deviations = _deviations(biomass)
-    own = deviations[:, deviations.any(axis=0)]
-    others = own.sum(axis=1, keepdims=True) - own
-    scale = _np.sqrt(_products(own, own) * _products(others, others))
-    if len(scale) < 2 or not scale.all():
-        return float("nan")
-    return float((_products(own, others) / scale).mean())
+    return _covariation.phi_and_eta(_deviations(biomass))[1]
 
 
 def variance_ratio(biomass: _ArrayLike) -> float:
     """var(total) / Σ var_i: below 1 if species compensate for one another."""
     deviations = _deviations(biomass)
-    return _quotient((deviations.sum(axis=1) ** 2).sum(), (deviations**2).sum())
+    return _covariation.quotient((deviations.sum(axis=1) ** 2).sum(), (deviations**2).sum())
 
 
 def species_synchrony(biomass: _ArrayLike, interactions: _ArrayLike) -> _Floats:
@@ -85,7 +67,4 @@ def species_synchrony(biomass: _ArrayLike, interactions: _ArrayLike) -> _Floats:
     matrix = _np.asarray(interactions, dtype=_np.float64)
     if matrix.shape not in ((), (count, count)):
         raise _InputError(f"interactions must be one number, or a {count} × {count} matrix")
-    covariance = deviations.T @ deviations / (len(deviations) - 1)
-    sd = _np.sqrt(covariance.diagonal())
-    weighted = (matrix * covariance * (1 - _np.eye(count))).sum(axis=1)
-    return weighted / _np.where(sd > 0, sd, _np.nan)
+    return _covariation.zeta(deviations.T @ deviations / (len(deviations) - 1), matrix)

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from fluxcoex import metrics
-from fluxcoex._base.columns import Floats, Integers, SeriesSink, Table, Tables, stack, table
+from fluxcoex._base.columns import Floats, SeriesSink, Table, Tables, stack, table
 from fluxcoex._models.thermal.daily import Daily
 from fluxcoex._models.thermal.niches import DAYS
 from fluxcoex._models.thermal.pool import Pool
 from fluxcoex._models.thermal.weather import Block
+from fluxcoex._numerics import covariation
 from fluxcoex._numerics.running import Running, ratio
 
 ZETA_WINDOW_YEARS = 5
@@ -33,11 +34,6 @@ class Observer:
 
     def _add(self, day: int, daily: Daily) -> None:
         raise NotImplementedError
-
-    def _for_all_species(self, species: Integers, biomass: Floats) -> Floats:
-        full = np.zeros((len(biomass), self.pool.size))
-        full[:, species] = biomass
-        return full
 
     def report(self, tables: Tables) -> None:
         """Add columns to `summary` and `species`, or further tables."""
@@ -71,7 +67,7 @@ class Synchrony(Observer):
         self._first_index_year = years - pool.scenario.record.synchrony_years
         self._first_zeta_year = years - pool.scenario.window_years
         super().__init__(pool, min(self._first_index_year, self._first_zeta_year))
-        self._window: deque[Floats] = deque(
+        self._window: deque[covariation.Stretch] = deque(
             maxlen=min(ZETA_WINDOW_YEARS, pool.scenario.window_years)
         )
         self._zeta_sums, self._zeta_counts = np.zeros((2, pool.size))
@@ -80,15 +76,18 @@ class Synchrony(Observer):
     def _add(self, day: int, daily: Daily) -> None:
         species, biomass = daily.in_order()
         matrix = self.pool.matrix[np.ix_(species, species)]
+        window = self._window = deque(
+            (earlier.among(species) for earlier in self._window), self._window.maxlen
+        )
         for offset in range(0, len(biomass), DAYS):
             year, days = (day + offset) // DAYS, biomass[offset : offset + DAYS]
+            own = covariation.deviations(days)
             if year >= self._first_index_year:
-                self._indices.append((year + 1, metrics.loreau_phi(days), metrics.gross_eta(days)))
+                self._indices.append((year + 1, *covariation.phi_and_eta(own)))
             if year >= self._first_zeta_year:
-                self._window.append(self._for_all_species(species, days))
-            if len(self._window) == self._window.maxlen:
-                window = np.concatenate([days[:, species] for days in self._window])
-                zeta = metrics.species_synchrony(window, matrix)
+                window.append(covariation.Stretch(species, days[0] - own[0], own.T @ own))
+            if len(window) == window.maxlen:
+                zeta = covariation.zeta(covariation.pooled_covariance(window, DAYS), matrix)
                 self._zeta_sums[species] += np.nan_to_num(zeta)
                 self._zeta_counts[species] += np.isfinite(zeta)
 
@@ -159,7 +158,9 @@ class WholeSeries(Observer):
     def _add(self, day: int, daily: Daily) -> None:
         species, biomass = daily.in_order()
         time = day + 1 + np.arange(len(biomass))
-        self._sink(self.pool.replicate, time, self._for_all_species(species, biomass))
+        everyone = np.zeros((len(biomass), self.pool.size))
+        everyone[:, species] = biomass
+        self._sink(self.pool.replicate, time, everyone)
 
 
 def requested_observers(pool: Pool) -> list[Observer]:
