@@ -13,12 +13,15 @@ from fluxcoex._models.seasonal.results import simulate_model
 
 
 class PulseModel(Model[Scenario]):
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, watch_absent: bool = True) -> None:
         super().__init__(scenario)
         self.season_length = scenario.season_days
         traits = [self.trait(key) for key in ("max_uptake", "hill_exponent")]
         traits += [np.log(self.trait("half_saturation")), self.trait("efficiency")]
-        guilds, self._guild_of = np.unique(traits, axis=1, return_inverse=True)
+        curves, starters = np.array(traits), scenario.starters()
+        if not watch_absent:  # with a starter's curve, they cost no guild and shorten no step
+            curves = np.where(starters, curves, curves[:, [starters.argmax()]])
+        guilds, self._guild_of = np.unique(curves, axis=1, return_inverse=True)
         self._guilds = season.Guilds(*np.ascontiguousarray(guilds))
         self._work = season.Work.allocate(guilds.shape[1])
         self._settings = season.Settings(
@@ -75,7 +78,7 @@ class PulseModel(Model[Scenario]):
 
 
 def simulate(scenario: Scenario, replicates: range, series: SeriesSink | None = None) -> Tables:
-    return simulate_model(PulseModel(scenario), replicates, series)
+    return simulate_model(PulseModel(scenario, watch_absent=False), replicates, series)
 
 
 def warm_up() -> None:
