@@ -17,10 +17,17 @@ from importlib import import_module
 from typing import Any
 
 ADDRESS_VARIABLE = "FLUXCOEX_WARM"
-_TABLES = ["pydantic.main", "pandas"]
+_EVERY_JOB = [
+    "pydantic.main",
+    "pydantic.fields",
+    "pydantic.type_adapter",
+    "sqlite3",
+    "email.parser",
+]
+_TABLES = [*_EVERY_JOB, "pandas"]
 _FORMATS = ["matplotlib.backends.backend_pdf", "matplotlib.backends.backend_agg"]
 _LIBRARIES = {
-    "simulate": ["pydantic.main", "numba", "scipy.special"],
+    "simulate": [*_EVERY_JOB, "numba", "scipy.special"],
     "aggregate": _TABLES,
     "table": _TABLES,
     "audit": _TABLES,

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -15,6 +16,16 @@ from fluxcoex._tables.frames import to_frames, write_csv
 from fluxcoex._tables.names import table_file
 from fluxcoex._workflow.gather import read_batches
 from fluxcoex._workflow.layout import Plan
+
+
+def _labelled(pieces: list[tuple[dict[str, Any], pd.DataFrame]]) -> pd.DataFrame:
+    """The scenarios' rows, after their labels. Labelling each piece would take most of the job."""
+    labels, frames = zip(*pieces, strict=True)
+    rows, lengths = pd.concat(frames, ignore_index=True), list(map(len, frames))
+    for place, name in enumerate(labels[0]):
+        values = pd.concat(pd.Series([each[name]]) for each in labels)
+        rows.insert(place, name, values.repeat(lengths).array)
+    return rows
 
 
 def run(plan: Plan, name: str) -> None:
@@ -43,13 +54,13 @@ def run(plan: Plan, name: str) -> None:
                     f"experiments.{name}.sweep: the table `{table}` already has a column "
                     f"`{clash.pop()}`; sweep named cases under another name"
                 )
-            parts[table].append(frame.assign(**labels)[[*labels, *frame]])
+            parts[table].append((labels, frame))
     folder = Path(plan["results"], "tables")
     for old in folder.glob(f"{name}.*.csv"):
         old.unlink()
     for table, pieces in parts.items():
         with replacing(table_file(folder, name, table)) as temporary:
-            write_csv(pd.concat(pieces), temporary)
+            write_csv(_labelled(pieces), temporary)
     if warnings := [*dict.fromkeys(notes), *warnings]:
         print(*warnings, sep="\n")
         design = design | {"warnings": warnings}
