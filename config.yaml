@@ -235,7 +235,8 @@ experiments:
     replicates: 8
     sweep:
       starting_species: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4]]
-      cue.variance: [0.1, 0.2, 0.4, 0.7, 1, 1.5, 2]
+      cue.variance:
+        [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.9, 2]
       cue.correlation: [-0.333333333333, 0, 1]
       hierarchy:
         weak: {species: {allocation: &weak [0.5, 0.495, 0.49, 0.485]}}
@@ -249,7 +250,9 @@ experiments:
     base: nonlinearity
     replicates: 8
     sweep:
-      pulse.log_sd: &pulse_levels [0.1, 0.23, 0.36, 0.49, 0.62, 0.75, 0.88, 1.01, 1.14, 1.27, 1.4]
+      pulse.log_sd:
+        [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9,
+         0.95, 1, 1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.35, 1.4]
       starting_species: [[1], [1, 2], [1, 2, 3], [1, 2, 3, 4], [2, 3, 4], [3, 4], [4]]
   rising_variance: # Fig. 5. As in the authors' script, colonists are rare from the start
     family: pulse
@@ -334,7 +337,7 @@ experiments:
     base: nonlinearity
     replicates: 8
     sweep:
-      pulse.log_sd: *pulse_levels
+      pulse.log_sd: [0.1, 0.23, 0.36, 0.49, 0.62, 0.75, 0.88, 1.01, 1.14, 1.27, 1.4]
       pulse.log_mean: [1, 2, 3, 4]
   storage_strength:
     family: pulse

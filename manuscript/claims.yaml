@@ -557,7 +557,7 @@ claims:
     criterion: *unchanged
     also:
       entry-last:
-        statement: Adding more stable ones to species 4 does (log SD above 1)
+        statement: Adding more stable ones to species 4 does (log SD from 1)
         statistic:
           {experiment: nonlinearity_pools, of: cv,
            select: {<<: *four, pulse.log_sd: {from: 1}}, over: {starting_species: "[4]"}}
