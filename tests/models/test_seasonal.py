@@ -181,6 +181,15 @@ def test_absent_species_leave_the_others_cues_alone():
     assert (pair.live[:, [0, 2]] == 0).all() and (pair.live[:, [1, 3]] > 0).all()
 
 
+def test_the_curve_of_an_absent_species_changes_no_bit():
+    def biomass(**curves):
+        keys = {"model": "pulse", "seasons": 50, "burn_in": 0, "starting_species": [2, 3]}
+        return fluxcoex.simulate(keys | {"species": curves}).species["mean_biomass"].tolist()
+
+    assert biomass(max_uptake=[0.2, 1, 2, 5]) == biomass(max_uptake=[50, 1, 2, 0.1])
+    assert biomass(max_uptake=[0.2, 1, 2, 5]) != biomass(max_uptake=[0.2, 1, 3, 5])
+
+
 def test_runaway_biomass_is_an_error_that_names_the_scenario(write):
     path = write(
         "runaway.yaml",

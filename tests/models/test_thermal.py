@@ -296,6 +296,17 @@ def test_removal_control_is_the_run_carried_on():
     )
 
 
+def test_zeta_spans_blocks_between_which_species_come_and_go():
+    keys = {"model": "thermal", "years": 22, "average_last_years": 5}
+    keys |= {"assembly": {"mean_interval_years": 0.2}, "record": {"synchrony_years": 1}}
+    result = fluxcoex.simulate(keys, series=True)
+    wide = result.series.pivot(index="time", columns="species", values="biomass")
+    before, after = wide[17 * 365 : 20 * 365].any(), wide[20 * 365 :].any()
+    assert (after & ~before).any() and (before & ~after).any()
+    expected = fluxcoex.metrics.species_synchrony(wide[-5 * 365 :], 0.001)
+    assert_allclose(result.species["zeta"][after.to_numpy()], expected[after], rtol=1e-9)
+
+
 def test_recorded_synchrony_is_that_of_the_series():
     keys = {"model": "thermal", "years": 22, "average_last_years": 5, "species": {"count": 4}}
     keys |= {"interactions": {"self_regulation": 10}, "record": {"synchrony_years": 2}}
