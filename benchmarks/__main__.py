@@ -53,17 +53,26 @@ def compile_times(folder: Path) -> Iterator[list[str]]:
 
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-choice = parser.add_mutually_exclusive_group(required=True)
+choice = parser.add_mutually_exclusive_group()
 choice.add_argument(
     "--peers", type=Path, metavar="PYTHON", help="time the models; PYTHON has diffrax and heyoka"
 )
 choice.add_argument("--own", type=Path, metavar="PYTHON", help="time only users' own models")
 choice.add_argument("--workflow", type=Path, metavar="DIR", help="time whole builds in a new DIR")
-choice.add_argument("--against", type=Path, metavar="PYTHON", help="PYTHON has another release")
+parser.add_argument(
+    "--against",
+    type=Path,
+    metavar="PYTHON",
+    help="compare runs, or with --workflow whole builds; PYTHON has another release",
+)
 arguments = parser.parse_args()
+if not any(vars(arguments).values()) or (arguments.against and (arguments.peers or arguments.own)):
+    parser.error("give one option, or --workflow with --against")
 
 if arguments.workflow:
-    show(["Build", "Seconds", "Largest process, MB"], workflow.rows(arguments.workflow.resolve()))
+    folder, other = arguments.workflow.resolve(), arguments.against
+    builds = workflow.rows_against(folder, other) if other else workflow.rows(folder)
+    show(["Build", *workflow.COLUMNS], builds)
 elif arguments.against:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     show(["ns a thermal day", "Theirs", "Ours", "Faster by"], release.rows(arguments.against))

@@ -1,32 +1,36 @@
-"""Times of the whole workflow, in a new project with nothing stored or compiled."""
+"""Times of the whole workflow, in new projects with nothing stored or compiled."""
 
 import os
 import shutil
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import yaml
 
-import fluxcoex
-from fluxcoex._cli.commands.init import init
+COLUMNS = ["Seconds", "Processor seconds", "Largest process, MB"]
+_PREVIEW = ("--configfile", "config.small.yaml")
 
 
-def _snakemake(folder: Path, *arguments: str) -> tuple[float, float]:
-    """Seconds on the clock, and the peak megabytes of the largest process."""
-    environment = {"PYTHONPATH": str(folder / "src"), "FLUXCOEX_CACHE": str(folder / "compiled")}
-    command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
-    start = time.perf_counter()
+def _new_project(python: Path | str, folder: Path) -> Path:
+    subprocess.run([python, "-m", "fluxcoex", "init", folder], check=True, capture_output=True)
+    return folder
+
+
+def _snakemake(python: Path | str, folder: Path, cores: int, *arguments: str) -> list[str]:
+    """The `COLUMNS` of a build."""
+    measure = [sys.executable, "-I", str(Path(__file__).with_name("whole_tree.py"))]
+    command = [*measure, str(python), "-m", "snakemake", *arguments, "--cores", str(cores)]
+    environment = os.environ | {"FLUXCOEX_CACHE": str(folder / "compiled")}
     with (folder / "snakemake.log").open("a") as log:
-        process = subprocess.Popen(
-            command, cwd=folder, env=os.environ | environment, stdout=log, stderr=log
+        done = subprocess.run(
+            command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=log, check=False
         )
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if done.returncode:
         raise SystemExit(f"snakemake failed; see {folder / 'snakemake.log'}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return [f"{float(value):,.0f}" for value in done.stdout.split()]
 
 
 def _hundredfold(folder: Path, more: str) -> str:
@@ -40,13 +44,12 @@ def _hundredfold(folder: Path, more: str) -> str:
 
 
 def rows(folder: Path) -> Iterator[list[str]]:
-    init(folder)
-    shutil.copytree(Path(fluxcoex.__file__).parent, folder / "src/fluxcoex")
+    _new_project(sys.executable, folder)
 
     def row(name: str, *arguments: str) -> list[str]:
-        return [name, *(f"{value:.1f}" for value in _snakemake(folder, *arguments))]
+        return [name, *_snakemake(sys.executable, folder, 2, *arguments)]
 
-    yield row("Preview, cold", "--configfile", "config.small.yaml")
+    yield row("Preview, cold", *_PREVIEW)
     shutil.rmtree(folder / "compiled")
     cold = row("Full paper, cold")
     size = sum(
@@ -60,3 +63,17 @@ def rows(folder: Path) -> Iterator[list[str]]:
     for more in ("replicates", "seeds"):
         arguments = ["--dry-run", "--quiet", "all", "--configfile", _hundredfold(folder, more)]
         yield row(f"Planning 100 times the {more}", *arguments)
+
+
+def rows_against(folder: Path, other: Path) -> Iterator[list[str]]:
+    """Both releases build at the same time, a core each, so that they meet the same load."""
+    releases = {"theirs": other.absolute(), "ours": Path(sys.executable)}
+    for build, arguments in (("Preview", _PREVIEW), ("Full paper", ())):
+        with ThreadPoolExecutor() as threads:
+            running = {
+                whose: threads.submit(
+                    _snakemake, python, _new_project(python, folder / build / whose), 1, *arguments
+                )
+                for whose, python in releases.items()
+            }
+        yield from ([f"{build}, {whose}", *each.result()] for whose, each in running.items())
