@@ -41,3 +41,15 @@ def test_exp_compiles_to_vector_instructions():
     exponentials(np.zeros(LANES), np.zeros(LANES))
     assembly = exponentials.inspect_asm((numba.float64[::1],) * 2)
     assert re.search(r"(mul|fmadd\d+)pd", assembly) and "psllq" in assembly
+
+
+@numba.njit
+def step_factors(errors, out):
+    for at in range(0, len(errors), LANES):
+        store(out, at, rough_step_factor(load(errors, at)))
+
+
+def test_the_step_factor_is_near_its_power():
+    errors = np.geomspace(1e-4, 1e4, 1000 * LANES)
+    step_factors(errors, out := np.empty_like(errors))
+    assert_allclose(out, errors ** (-3 / 16), rtol=0.05)

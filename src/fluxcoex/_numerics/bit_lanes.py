@@ -1,4 +1,4 @@
-"""`Lanes` of 64-bit words: the operators that a random number generator needs, and look-ups."""
+"""`Lanes` of 64-bit words: their operators, look-ups, and the bits of doubles."""
 
 import operator
 from typing import Any
@@ -11,6 +11,7 @@ from fluxcoex._numerics.simd import LANES, LanesType, define_operator, lanewise
 
 for _name, _symbol in {
     "add": operator.add,
+    "sub": operator.sub,
     "and_": operator.and_,
     "or_": operator.or_,
     "xor": operator.xor,
@@ -41,6 +42,12 @@ def as_doubles(_: Any, words: Any) -> Any:
     """The numbers that have these bits."""
     doubles = ir.VectorType(ir.DoubleType(), LANES)
     return lanewise((words,), lambda ir_, x: ir_.bitcast(x, doubles), LanesType(types.float64))
+
+
+@intrinsic
+def bits_of(_: Any, doubles: Any) -> Any:
+    words = ir.VectorType(ir.IntType(64), LANES)
+    return lanewise((doubles,), lambda ir_, x: ir_.bitcast(x, words), LanesType(types.uint64))
 
 
 @intrinsic

@@ -3,6 +3,9 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from fluxcoex._numerics.bit_lanes import as_doubles, bits_of
 from fluxcoex._numerics.jit import inlined
 from fluxcoex._numerics.simd import (
     LANES,
@@ -18,6 +21,7 @@ from fluxcoex._numerics.simd import (
 _LN2 = math.log(2)
 # Adding one of these rounds to an integer n, and leaves 2ⁿ's exponent field in the lowest bits.
 _SINGLE_ROUNDER, _DOUBLE_ROUNDER = 1.5 * 2**23 + 127, 1.5 * 2**52 + 1023
+_STEP_FACTOR_BITS = np.uint64((1023 - 0.045) * (1 + 3 / 16) * 2**52)
 _TAYLOR = tuple(1 / math.factorial(k) for k in range(9))
 # The minimax coefficients of y² to y⁵ in e to the y, for |y| < 0.35.
 _SHORT = (0.499992318, 0.166671145, 0.0418901133, 0.00831252495)
@@ -62,12 +66,13 @@ def _line(intercept: float, slope: float, x: Lanes) -> Lanes:
 
 @inlined
 def _series(first: Lanes, x: Lanes) -> Lanes:
-    """`first`, plus the terms of e to the x from x² on."""
+    """`first`, plus the terms of e to the x from x² on, for |x| < 0.35."""
     c = _TAYLOR
     # Estrin's scheme: its chain of dependent operations is half as long as Horner's.
     square = x * x
     low = first + square * _line(c[2], c[3], x)
-    high = _line(c[4], c[5], x) + square * (_line(c[6], c[7], x) + held(x, c[8]) * square)
+    highest = held(x, c[6]) if is_single(x) else c[6] + c[7] * x + c[8] * square
+    high = _line(c[4], c[5], x) + square * highest
     return low + (square * square) * high
 
 
@@ -94,19 +99,21 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inlined
-def grown_a_little(size: Lanes, x: Lanes) -> Lanes:
-    """`size` times e to the x, within 3e-10 for |x| < 0.35 and within 3e-7 for |x| < 0.7.
+def grown_by(size: Lanes, x: Lanes) -> Lanes:
+    """`size` times e to the x, for any x that `exp` takes.
 
     Rounding e to the x itself would give a steady rate a steady error.
     """
-    return size + size * _series(x, x)
+    y, power = _reduced(x)
+    scaled = size * power
+    return scaled + scaled * _series(y, y)
 
 
 @inlined
-def grown_by(size: Lanes, x: Lanes) -> Lanes:
-    """The same for any x that `exp` takes."""
-    y, power = _reduced(x)
-    return grown_a_little(size * power, y)
+def rough_step_factor(error: Lanes) -> Lanes:
+    """A positive double to the power of −3/16, within 5%: its bits are nearly its logarithm."""
+    bits = bits_of(error)
+    return as_doubles(_STEP_FACTOR_BITS - (bits >> np.uint64(3)) - (bits >> np.uint64(4)))
 
 
 @inlined

@@ -196,18 +196,14 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     )
 
 
-def _llvm_function(name: str) -> Any:
+@intrinsic
+def magnitude(_: Any, lanes: Any) -> Any:
     def build(builder: Any, x: Any) -> Any:
         kind = ir.FunctionType(x.type, [x.type])
-        variant = f"llvm.{name}.v{LANES}{x.type.element.intrinsic_name}"
-        function = cgutils.get_or_insert_function(builder.module, kind, variant)
-        return builder.call(function, [x])
+        name = f"llvm.fabs.v{LANES}{x.type.element.intrinsic_name}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [x])
 
-    return intrinsic(lambda _, lanes: lanewise((lanes,), build))
-
-
-magnitude = _llvm_function("fabs")
-square_root = _llvm_function("sqrt")
+    return lanewise((lanes,), build)
 
 
 @intrinsic

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from fluxcoex._base.columns import Floats, aligned_zeros
 from fluxcoex._numerics.dormand_prince import ERROR_WEIGHTS, STAGES, WEIGHTS
 from fluxcoex._numerics.jit import inlined, unrolled
-from fluxcoex._numerics.lane_math import clamped_exp, larger, smaller
+from fluxcoex._numerics.lane_math import clamped_exp, larger, rough_step_factor, smaller
 from fluxcoex._numerics.simd import (
     LANES,
     Lanes,
@@ -20,7 +20,6 @@ from fluxcoex._numerics.simd import (
     fill,
     load,
     magnitude,
-    square_root,
     store,
     where_less,
 )
@@ -172,5 +171,4 @@ def grow(guilds: Guilds, settings: Settings, work: Work, times: Floats, curves: 
         remaining = (remaining - taken) - idle
         store(work.lanes, (REMAINING, 0), remaining)
         # ratio^(−3/16) stands in for the usual power of −1/5. A NaN shrinks the step.
-        root = square_root(square_root(larger(1e-4, where_less(ratio, 1e4, ratio, 1e4))))
-        step *= 0.9 * square_root(square_root(root)) / root
+        step *= 0.9 * rough_step_factor(larger(1e-4, where_less(ratio, 1e4, ratio, 1e4)))

@@ -20,7 +20,7 @@ from fluxcoex._models.thermal.slots import (
     living,
 )
 from fluxcoex._numerics.jit import inlined
-from fluxcoex._numerics.lane_math import column_totals, grown_a_little, larger, row_totals
+from fluxcoex._numerics.lane_math import column_totals, grown_by, larger, row_totals
 from fluxcoex._numerics.simd import (
     LANES,
     Lanes,
@@ -34,7 +34,7 @@ from fluxcoex._numerics.simd import (
 from fluxcoex._numerics.unchecked import get, opaque, put
 
 _MOMENT = LANES * LANES
-_LARGEST_CHANGE = 0.7  # within which `grown_a_little` holds
+_LARGEST_CHANGE = 2.0  # in log N. Past this the last terms could miss a rare species' rise
 
 
 @inlined
@@ -110,7 +110,7 @@ def solve(
 @inlined
 def _stepped(slots: Numbers, at: int, rate: int, exposure: Lanes, threshold: Lanes) -> Lanes:
     change = load(slots, at + rate) * exposure - load(slots, at + MORTALITY)
-    grown = grown_a_little(load(slots, at + BIOMASS), change)
+    grown = grown_by(load(slots, at + BIOMASS), change)
     return where_less(grown, threshold, load(slots, at + FLOOR), grown)
 
 
