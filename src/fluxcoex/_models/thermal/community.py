@@ -119,11 +119,15 @@ class Communities:
         return Daily(species, self._out.daily[run], self._temperature[:, run])
 
     def sums(self, years: slice) -> Floats:
-        """Of r, w, C and wC over some of the block's years: [run, 4, species]; 0 without a slot."""
+        """Of r, w, C and wC over some of the block's years: [run, 4, species with a slot]."""
         work, groups = self._work, self._out.yearly[years].sum(axis=0).reshape(-1, 4, LANES)
         by_slot = groups.swapaxes(0, 1).reshape(4, -1)
         sums = np.zeros((len(self.pools), 4, self.pools[0].size))
         for run, count in enumerate(work.counts[:, 1].tolist()):
             first = work.bounds[FIRST + run] // GROUP * LANES
             sums[run][:, work.species[run, :count]] = by_slot[:, first : first + count]
+            if self._settings.one_factor:
+                sums[run, 2] = by_slot[2, first]
+        if self._settings.forced:
+            sums[:, 1] = sums[:, 0]
         return sums

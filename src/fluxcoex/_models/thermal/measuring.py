@@ -39,10 +39,23 @@ def _crowding_from_means(run: int, coupling: Coupling, work: Work) -> None:
 
 
 @inlined
-def _add(slots: Numbers, at: int, rows: tuple[int, int], c: Lanes, sums: Floats, to: int) -> None:
-    r, w = fill(load(slots, at + rows[0])), fill(load(slots, at + rows[1]))
-    for index, value in enumerate((r, w, c, w * c)):
-        store(sums, to + index * LANES, load(sums, to + index * LANES) + value)
+def _add_to(sums: Floats, to: int, value: Lanes) -> None:
+    store(sums, to, load(sums, to) + value)
+
+
+@inlined
+def _add(
+    slots: Numbers, at: int, rate: int, c: Lanes, wanted: tuple[bool, bool], sums: Floats, to: int
+) -> None:
+    """`wanted` says whether w differs from r, and whether to sum C."""
+    w = r = fill(load(slots, at + rate))
+    _add_to(sums, to, r)
+    if wanted[0]:
+        w = fill(load(slots, at + WEIGHT))
+        _add_to(sums, to + LANES, w)
+    if wanted[1]:
+        _add_to(sums, to + 2 * LANES, c)
+    _add_to(sums, to + 3 * LANES, w * c)
 
 
 @inlined
@@ -55,8 +68,11 @@ def add_day(
     work: Work,
     sums: Floats,
 ) -> None:
-    """Add to a year's sums[group × 4 × lane]."""
-    slots, rows, run = work.slots, (rate, rate if settings.forced else WEIGHT), 0
+    """Add to a year's sums[group × 4 × lane].
+
+    Forced competition leaves out w, and with one factor only a run's first slot is sure to get C.
+    """
+    slots, run = work.slots, 0
     store(work.crowding, 0, 1.0 - fill(load(work.lanes, EXPOSURE)))  # if the day took one step
     if settings.one_factor and all_less(load(work.lanes, TOO_COARSE), 1.0):
         run = runs
@@ -66,12 +82,18 @@ def add_day(
         run = opaque(run + 1)
     at, to = TURNED, 0
     while to < turned * 4 * LANES:
-        _add(slots, at, rows, load(work.crowding, 0), sums, to)
+        _add(slots, at, rate, load(work.crowding, 0), (False, to == 0), sums, to)
         at, to = following(at), opaque(to + 4 * LANES)
     at = run = 0
     while run < runs and not turned:
-        while at < get(work.bounds, END + run):
-            c = fill(get(work.crowding, run)) + load(slots, at + PRODUCT)
-            _add(slots, at, rows, c, sums, to)
+        shared, end = fill(get(work.crowding, run)), get(work.bounds, END + run)
+        while at < end:
+            c = shared + load(slots, at + PRODUCT)
+            _add(slots, at, rate, c, (not settings.forced, True), sums, to)
+            at, to = following(at), to + 4 * LANES
+            if settings.one_factor:
+                break
+        while at < end:
+            _add(slots, at, rate, shared, (False, False), sums, to)
             at, to = following(at), to + 4 * LANES
         run = opaque(run + 1)
