@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from fluxcoex._numerics.lane_math import clamped_exp
+from fluxcoex._numerics.lane_math import clamped_exp, rough_step_factor
 from fluxcoex._numerics.simd import LANES, load, store
 
 
