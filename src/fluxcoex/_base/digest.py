@@ -4,6 +4,7 @@ import ast
 import hashlib
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
@@ -116,6 +117,15 @@ def module_digests(*modules: str) -> dict[str, str]:
 
 def code_digest(*modules: str) -> str:
     return digest(module_digests(*modules))
+
+
+@cache
+def parse_models() -> None:
+    """Spare the processes forked from this one the parsing of any source that stays as it is."""
+    for package in ("_base", "_numerics", "_analysis", "_models"):
+        for path in (_PACKAGE / package).rglob("*.py"):
+            with suppress(OSError, SyntaxError):  # the job that needs the file will say so
+                parse_source(path.read_bytes())
 
 
 def forget_sources() -> None:

@@ -33,6 +33,7 @@ _LIBRARIES = {
     "audit": _TABLES,
     "figure": [*_TABLES, "seaborn", *_FORMATS, "fontTools.subset", "PIL.PngImagePlugin"],
 }
+_DIGEST = "fluxcoex._base.digest"  # which remembers sources by their content, so it cannot go stale
 _STREAMS = (0, 1, 2)
 
 
@@ -96,7 +97,8 @@ def _become_job(line: socket.socket, streams: list[int], request: list[Any]) -> 
     threading.Thread(target=lambda: line.recv(1) or os._exit(1), daemon=True).start()
     line.sendall(b".")
     for name in [name for name in sys.modules if name.partition(".")[0] == "fluxcoex"]:
-        del sys.modules[name]
+        if name != _DIGEST:
+            del sys.modules[name]
     runner = import_module("fluxcoex._workflow.runner")
     runner.run_and_exit(arguments, lambda code: line.sendall(bytes([code])))
 
@@ -106,6 +108,7 @@ def _load(libraries: list[str]) -> None:
         import_module(library)
     if "numba" in libraries:  # which imports most of itself only when a kernel is first called
         import_module("numba.core.registry").cpu_target.target_context.refresh()
+        import_module(_DIGEST).parse_models()
     # Pydantic makes `inspect` index every module, which takes a fifth of a second unless it has.
     import_module("inspect").getmodule(compile("", __file__ + "?", "exec"))
     gc.freeze()
