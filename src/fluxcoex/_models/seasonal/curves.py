@@ -8,6 +8,8 @@ from fluxcoex._base.columns import Floats
 
 # Times crowd towards the season's start, when a large pulse is used up within hours.
 _GRID = np.linspace(0, 1, 129)
+# Importing scipy.integrate for these weights would take a third of a job.
+_SIMPSON = np.array([1, *[4, 2] * 63, 4, 1]) * (_GRID[1] / 3)
 
 
 class ResourceCurves:
@@ -26,8 +28,6 @@ class ResourceCurves:
 
     def integral(self, rates_at: Callable[[Floats], Floats], index: int, run: int) -> Floats:
         """Of rates [level, species] through a season, along the mean curve of one span."""
-        from scipy.integrate import simpson  # slow to import, and `simulate` does not need it
-
         span = self._spans[index]
         rates = rates_at(self._sums[index, run] / (span.stop - span.start))
-        return simpson(rates * (3 * self._length * _GRID**2)[:, None], x=_GRID, axis=0)
+        return np.einsum("t,ts->s", _SIMPSON * (3 * self._length * _GRID**2), rates)
