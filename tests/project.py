@@ -128,6 +128,7 @@ class Project:
             package, self / "src/fluxcoex", ignore=shutil.ignore_patterns("__pycache__")
         )
         self.environment |= {"PYTHONPATH": str(self / "src"), "FLUXCOEX_CACHE": str(self / "cache")}
+        self.environment["PYTHONDONTWRITEBYTECODE"] = ""  # as most users have it
 
     def _snakemake(self, arguments, options):
         if not self.environment and not options:

@@ -7,6 +7,7 @@ Every module whose name starts with an underscore is private, and may change in 
 import importlib as _importlib
 import typing as _typing
 
+from fluxcoex._base.bytecode import check_by_content as _check_by_content
 from fluxcoex._base.errors import FluxcoexError, InputError, SimulationError
 
 if _typing.TYPE_CHECKING:
@@ -17,6 +18,8 @@ if _typing.TYPE_CHECKING:
     from fluxcoex._running.result import Result
     from fluxcoex._tables.given_rates import graph_from_rates
     from fluxcoex._tables.graph import InvasionGraph
+
+_check_by_content()
 
 __version__ = "0.1.0"
 __all__ = [

@@ -5,8 +5,11 @@ import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+import fluxcoex
 
 # Loaded by every Python process of a build. It strikes once, as a run is being put on the disk.
 SABOTAGE = """
@@ -58,6 +61,19 @@ def test_a_truncated_run_is_never_read(built, original):
     assert failed.code and run.name in failed.output and "same command again" in failed.output
     assert built.build(*TABLES).jobs["simulate"] == 1
     assert built.tables() == original.tables()
+
+
+def test_old_bytecode_cannot_hide_an_edit_that_keeps_size_and_time(tmp_path):
+    package = Path(fluxcoex.__file__).parent
+    shutil.copytree(package, tmp_path / "fluxcoex", ignore=shutil.ignore_patterns("__pycache__"))
+    module = tmp_path / "fluxcoex/_models/answer.py"
+    command = [sys.executable, "-c", "import fluxcoex._models.answer"]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": ""}
+    for answer in "12":
+        module.write_text(f"print({answer})")
+        os.utime(module, (1e9, 1e9))
+        assert subprocess.check_output(command, env=environment, text=True).strip() == answer
+    assert list(module.parent.glob("__pycache__/answer.*"))
 
 
 def test_a_damaged_compile_cache_is_compiled_again(tmp_path):

@@ -95,7 +95,7 @@ def _shifted(x: Lanes, sd: float, mean: float) -> Lanes:
 
 @inlined
 def _fill_from_first(words: Words, means: Floats, sd: float, out: Floats) -> None:
-    """One stream is three times faster without lanes."""
+    """One stream is faster without lanes."""
     state = words[0, 0], words[1, 0], words[2, 0], words[3, 0]
     for time in range(len(out)):
         x, state = _normal(state)
