@@ -13,11 +13,13 @@ from fluxcoex.plotting import Data, Drawn
 _HIERARCHIES = ("weak", "strong", "weak in dormancy", "strong in dormancy", "low mortality")
 
 
-def _pools(panel: Axes, rows: pd.DataFrame, x: str, y: str, pools: list[str]) -> None:
+def _pools(
+    panel: Axes, rows: pd.DataFrame, x: str, y: str, pools: list[str], size: float = 4
+) -> None:
     for index, pool in enumerate(pools):
         name = "Species " + ", ".join(map(str, json.loads(pool)))
         own = rows[rows["starting_species"] == pool]
-        look = plotting.series_style(index) | {"ms": 4 - 0.6 * index, "mew": 0}
+        look = plotting.series_style(index) | {"ms": size * (1 - 0.15 * index), "mew": 0}
         panel.plot(own.groupby(x)[y].mean(), label=name, **look)
     panel.set(xlabel=labels.BY_COLUMN[x], ylabel=labels.BY_COLUMN[y])
 
@@ -35,7 +37,7 @@ def storage(data: Data) -> Drawn:
         own = rows[rows["hierarchy"] == hierarchy]
         for index, (correlation, panel) in enumerate(zip(correlations, column, strict=True)):
             level, name = own[own["cue.correlation"] == correlation], labels.rho(correlation)
-            _pools(panel, level, "cue.variance", "cv", pools)
+            _pools(panel, level, "cue.variance", "cv", pools, size=2.4)
             panel.set(ylabel=f"CV, {name}")
             richness = level[level["starting_species"] == pools[-1]].groupby("cue.variance")
             dashes = ("-", "--", ":")[index % 3]
