@@ -33,12 +33,13 @@ def _snakemake(python: Path | str, folder: Path, cores: int, *arguments: str) ->
     return [f"{float(value):,.0f}" for value in done.stdout.split()]
 
 
-def _hundredfold(folder: Path, more: str) -> str:
-    """A config with 100 times the replicates, or 100 seeds of every scenario."""
+def _larger(folder: Path, more: str) -> str:
+    """A config with 100 times the replicates, or 30 seeds of every scenario."""
     larger = {}
+    seeds = {"sweep": {"draw": {f"seed {seed}": {"seed": seed} for seed in range(30)}}}
     for name, keys in yaml.safe_load((folder / "config.yaml").read_text())["experiments"].items():
         replicates = {"replicates": min(100_000, 100 * keys.get("replicates", 1))}
-        larger[name] = {"sweep": {"seed": list(range(100))}} if more == "seeds" else replicates
+        larger[name] = seeds if more == "seeds" else replicates
     (folder / "larger.yaml").write_text(yaml.safe_dump({"results": "large", "experiments": larger}))
     return "larger.yaml"
 
@@ -60,9 +61,9 @@ def rows(folder: Path) -> Iterator[list[str]]:
     figure = folder / "workflow/figures/factorial.py"
     figure.write_text(figure.read_text() + "\nRESTYLED = True\n")
     yield row("One figure restyled, to the PDF")
-    for more in ("replicates", "seeds"):
-        arguments = ["--dry-run", "--quiet", "all", "--configfile", _hundredfold(folder, more)]
-        yield row(f"Planning 100 times the {more}", *arguments)
+    for times, more in ((100, "replicates"), (30, "seeds")):
+        arguments = ["--dry-run", "--quiet", "all", "--configfile", _larger(folder, more)]
+        yield row(f"Planning {times} times the {more}", *arguments)
 
 
 def rows_against(folder: Path, other: Path) -> Iterator[list[str]]:
