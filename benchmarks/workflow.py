@@ -61,9 +61,9 @@ def rows(folder: Path) -> Iterator[list[str]]:
     figure = folder / "workflow/figures/factorial.py"
     figure.write_text(figure.read_text() + "\nRESTYLED = True\n")
     yield row("One figure restyled, to the PDF")
-    for times, more in ((100, "replicates"), (30, "seeds")):
+    for more, how in (("replicates", "100 times the"), ("seeds", "30")):
         arguments = ["--dry-run", "--quiet", "all", "--configfile", _larger(folder, more)]
-        yield row(f"Planning {times} times the {more}", *arguments)
+        yield row(f"Planning {how} {more}", *arguments)
 
 
 def rows_against(folder: Path, other: Path) -> Iterator[list[str]]:

@@ -105,7 +105,7 @@ def inlined(function: Function) -> Function:
 
 
 def unrolled(function: Function) -> Function:
-    """As `inlined`, but compiled for each constant argument, so that loops up to one unroll."""
+    """As `inlined`, but compiled anew for each constant argument, so that loops over it unroll."""
     compile_helper = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
     return cast(Function, compile_helper(function))
 

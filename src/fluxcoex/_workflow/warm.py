@@ -1,7 +1,8 @@
 """Fork local jobs from one process that has imported numba, pandas and seaborn.
 
 Those imports are most of a short job. Each job is still a process of its own, and reads fluxcoex
-and the project afresh. One that cannot reach the warm process, as on a cluster, starts cold.
+(but for `_DIGEST`) and the project afresh. One that cannot reach the warm process, as on a
+cluster, starts cold.
 """
 
 import gc
@@ -33,7 +34,7 @@ _LIBRARIES = {
     "audit": _TABLES,
     "figure": [*_TABLES, "seaborn", *_FORMATS, "fontTools.subset", "PIL.PngImagePlugin"],
 }
-_DIGEST = "fluxcoex._base.digest"  # which remembers sources by their content, so it cannot go stale
+_DIGEST = "fluxcoex._base.digest"  # kept for its parsed sources, which it looks up by content
 _STREAMS = (0, 1, 2)
 
 

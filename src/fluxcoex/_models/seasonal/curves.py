@@ -8,7 +8,7 @@ from fluxcoex._base.columns import Floats
 
 # Times crowd towards the season's start, when a large pulse is used up within hours.
 _GRID = np.linspace(0, 1, 129)
-# Importing scipy.integrate for these weights would take a third of a job.
+# Importing scipy.integrate for these weights would slow the start of every invasion job.
 _SIMPSON = np.array([1, *[4, 2] * 63, 4, 1]) * (_GRID[1] / 3)
 
 
