@@ -1,5 +1,6 @@
 """Random NumPy programs, compiled in each way, against plain Python."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -78,10 +79,13 @@ def disagreements(seed, way):
     for name, value in {"x": np.ones(3), "y": 1.0, "k": 0, "wet": True}.items():
         joiner.take(name, value)
     program = joiner.program([joiner.join("growth", function, False)["growth"]])
+    program = replace(program, changing=range(3) if seed % 2 else None)
     compiled = native.Compiled(program, p)
     try:
-        by_this_way = native.by_tracing if way == "tracing" else native.by_numba
-        compiled.owner, compiled.constants, *_ = by_this_way(program, p)
+        if way == "tracing":
+            compiled.owner, _, compiled.fixed, compiled.room = native.by_tracing(program, p)
+        else:
+            compiled.owner, compiled.fixed = native.by_numba(program, p)
     except Exception:
         return None
     compiled.way, compiled.address = way, compiled.owner.address
@@ -90,6 +94,11 @@ def disagreements(seed, way):
     inputs = np.column_stack([numbers, random.integers(3, size=100), random.integers(2, size=100)])
     # Any finite result must be Python's. Where there is none, a run asks Python itself.
     wrong = [x for x in inputs if not compiled.agrees([x])]
+    # What the code keeps from the call before must change no bit.
+    again = np.hstack([inputs[:, :3], inputs[::4, 3:].repeat(4, axis=0)])
+    forwards, backwards = (native._results(compiled, program, x) for x in (again, again[::-1]))
+    fresh = np.vstack([native._results(compiled, program, [x]) for x in again])
+    assert forwards.tobytes() == backwards[::-1].tobytes() == fresh.tobytes(), text
     return text, [x.tolist() for x in wrong if not depends_on_rounding(function, x, p)]
 
 

@@ -16,11 +16,13 @@ from fluxcoex._numerics.compiler.hidden import Memory, draw_error, left_to_pytho
 from fluxcoex._numerics.compiler.parameters import Parameters
 from fluxcoex._numerics.compiler.places import place_of
 from fluxcoex._numerics.compiler.program import Program
-from fluxcoex._numerics.compiler.tracing import Traced, by_tracing
+from fluxcoex._numerics.compiler.scalar import by_tracing
+from fluxcoex._numerics.compiler.tracing import Traced
 from fluxcoex._numerics.compiler.with_numba import by_numba, refusal
 
 _C_FUNCTION = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 3)
 _ROUNDING = 1e-13  # inputs are moved by this share, to see how much rounding can matter
+_UNMET = np.uint64(0x7FF8_0000_0000_0BAD).view(np.float64)  # a NaN that no arithmetic gives
 
 
 @intrinsic
@@ -57,12 +59,18 @@ class Compiled:
         self.program, self.p, self.note = program, p, note
         self._callback = _callback(program, p)
         self.address = self.plain = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
-        self.way, self.constants = "python", np.zeros(0)  # or "tracing", or "numba"
+        self.way = "python"  # or "tracing", or "numba"
+        self.fixed, self.room = np.zeros(0), 0  # the two parts of `constants`
         self.traced: Traced | None = None  # if that is its way
         self.owner: Any = None  # the code lives as long as this does
         self.find_slower: Callable[[], Compiled] = lambda: self
         self._slower: Compiled | None = None
         self._lock = threading.Lock()
+
+    @property
+    def constants(self) -> Floats:
+        """The last argument of a call. The code may write there, so each caller gets its own."""
+        return np.concatenate([self.fixed, np.full(self.room, _UNMET)]) if self.room else self.fixed
 
     @property
     def is_trusted(self) -> bool:
@@ -109,8 +117,8 @@ def _results(function: Compiled, program: Program, samples: Sequence[Floats] | F
         np.zeros((len(samples), program.width(program.outputs))),
         _C_FUNCTION(function.address),
     )
-    inputs = np.ascontiguousarray(samples)
-    x, out, constants = (each.ctypes.data for each in (inputs, results, function.constants))
+    inputs, own = np.ascontiguousarray(samples), function.constants
+    x, out, constants = (each.ctypes.data for each in (inputs, results, own))
     for row in range(len(inputs)):
         evaluate(x + row * inputs[0].nbytes, out + row * results[0].nbytes, constants)
     return results
@@ -125,7 +133,7 @@ def _ways(program: Program, p: Parameters) -> Iterator[Compiled]:
     """From the fastest to plain Python, each compiled only when it is asked for."""
     traced, by_loops = Compiled(program, p), Compiled(program, p)
     try:
-        traced.owner, traced.constants, traced.traced = by_tracing(program, p)
+        traced.owner, traced.traced, traced.fixed, traced.room = by_tracing(program, p)
     except InputError:
         raise
     except Exception:  # whatever cannot take a symbol raises an error of its own
@@ -135,7 +143,7 @@ def _ways(program: Program, p: Parameters) -> Iterator[Compiled]:
         traced.way, traced.address = "tracing", traced.owner.address
         yield traced
     try:
-        by_loops.owner, by_loops.constants = by_numba(program, p)
+        by_loops.owner, by_loops.fixed = by_numba(program, p)
     except Exception as error:
         yield _as_python(program, p, f"{refusal(error, program)}: numba cannot compile this")
     else:

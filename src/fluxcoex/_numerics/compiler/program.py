@@ -46,6 +46,7 @@ class Program:
     words: Words = field(default_factory=Words)
     parts: Mapping[str, Parts] = field(default_factory=dict)  # of inputs that are passed as dicts
     exponentiated: str = ""
+    changing: range | None = None  # inputs, if the others are often the same as in the last call
 
     def with_exponential_of(self, variable: str) -> "Program":
         """With one more output. Tracing undoes a logarithm there, in place of waiting for it."""

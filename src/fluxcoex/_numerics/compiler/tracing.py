@@ -1,4 +1,4 @@
-"""Run a program on symbols, and compile the arithmetic that it did.
+"""Run a program on symbols, and write down the arithmetic that it did.
 
 A path that cannot be followed, such as an index out of range, gives NaN, which is left to Python.
 """
@@ -6,13 +6,10 @@ A path that cannot be followed, such as an index out of range, gives NaN, which 
 import itertools
 import traceback
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fluxcoex._base.columns import Floats
-from fluxcoex._numerics.compiler.assembly import Assembly, Code, machine_code
 from fluxcoex._numerics.compiler.hidden import draw_error
 from fluxcoex._numerics.compiler.parameters import Parameters
 from fluxcoex._numerics.compiler.places import is_users
@@ -24,7 +21,6 @@ from fluxcoex._numerics.compiler.tape import (
     Instruction,
     Tape,
     Untraceable,
-    constant,
     operand,
     select,
 )
@@ -109,37 +105,3 @@ def trace(program: Program, p: Parameters, variable: Sequence[str] = ()) -> Trac
         raise draw_error(f"{line.filename}, line {line.lineno}") from None
     results = tuple(map(operand, outputs))
     return Traced(tuple(tape.needed_for(results)), results)
-
-
-def _with_constants_as_inputs(arithmetic: Traced, inputs: int) -> tuple[Traced, Floats]:
-    constants: dict[str, str] = {}
-
-    def held(value: str) -> str:
-        return value if value[0] == "%" else constants.setdefault(value, f"%c{len(constants)}")
-
-    body = [(name, (each[0], *map(held, each[1:]))) for name, each in arithmetic.instructions]
-    outputs = tuple(map(held, arithmetic.outputs))
-    loads = [(name, (("input", inputs + k),)) for k, name in enumerate(constants.values())]
-    return Traced((*loads, *body), outputs), np.array(list(map(constant, constants)), np.float64)
-
-
-@lru_cache(maxsize=32)
-def _compiled(arithmetic: Traced, inputs: int) -> Code:
-    assembly = Assembly()
-    for register, (operation, *operands) in arithmetic.instructions:
-        if operation[0] == "input":
-            k = operation[1]
-            place = assembly.place("%x", k) if k < inputs else assembly.place("%p", k - inputs)
-            assembly.load(register, place)
-        else:
-            assembly.write(register, operation, operands)
-    for k, value in enumerate(arithmetic.outputs):
-        assembly.store(value, assembly.place("%out", k))
-    return machine_code(assembly.function("double* %x, double* noalias %out, double* %p"))
-
-
-def by_tracing(program: Program, p: Parameters) -> tuple[Code, Floats, Traced]:
-    """The code, its constants and its arithmetic. Other parameters change only the constants."""
-    inputs = program.width(program.inputs)
-    arithmetic, constants = _with_constants_as_inputs(trace(program, p), inputs)
-    return _compiled(arithmetic, inputs), constants, arithmetic

@@ -36,7 +36,7 @@ class Rows:
         x, out = (zeros(program.width(each), turns) for each in (program.inputs, program.outputs))
         arrays = {f"x{k}": each for k, each in enumerate(x)}
         arrays |= {f"out{k}": each for k, each in enumerate(out)}
-        self._run = loop.on(np.arange(turns)[:, None], constants=function.constants, **arrays)
+        self._run = loop.on(np.arange(turns)[:, None], constants=function.fixed, **arrays)
         self.inputs, self.results = (each.reshape(len(each), -1) for each in (x, out))
         self._count = count
 
@@ -46,7 +46,7 @@ class Rows:
         if not (traced := function.traced) or len(traced.instructions) > _MOST_INSTRUCTIONS:
             return None
         program = function.program
-        loop = _loop(traced, program.width(program.inputs), len(function.constants))
+        loop = _loop(traced, program.width(program.inputs), len(function.fixed))
         return cls(function, loop, count) if loop else None
 
     def evaluate(self, columns: Sequence[Floats | float]) -> Floats:

@@ -63,6 +63,8 @@ class Wiring:
         self.result_width = self.step.width(self.step.outputs)  # without a last exp(growth)
         if structure.is_plain and not self.continuous:
             self.step = self.step.with_exponential_of(growth[0])
+        if self.continuous and not structure.has_patches:  # a solver tries many states at one time
+            self.step = replace(self.step, changing=range(1, 1 + self.own_width))
         sizes, form = structure.counts**2, MATRIX if structure.has_stages else NUMBER
         blocks = np.column_stack([sizes.cumsum() - sizes, np.full(self.size, form)])
         self.rule = Rule(self.step, blocks, int(sizes.sum()), self.continuous, self._growth)
