@@ -1,6 +1,9 @@
 """An invader's growth is integrated, and no pulse or period escapes it or the partition."""
 
+from itertools import product
+
 import numpy as np
+import pandas as pd
 import pytest
 from model_files import run
 from numpy.testing import assert_allclose
@@ -8,6 +11,7 @@ from numpy.testing import assert_allclose
 import fluxcoex
 from fluxcoex._analysis.partition import TERMS
 from fluxcoex._models.own.solving.pulses import find_pulses
+from fluxcoex._numerics import rodas5
 
 # Every 48 hours a brief wash-out removes 80% of both. A resident makes that good, so its mean
 # 1 − n is ln 5 / (48 r), and the invader's rate follows.
@@ -140,3 +144,40 @@ def test_the_scan_finds_a_pulse_wherever_it_lies_among_its_stretches(width, reac
     find_pulses(series, 64, found)
     assert (found[:, 1] == reach).all()
     assert ((starts <= found[:, 0]) & (found[:, 0] < starts + width)).all()
+
+
+def test_the_implicit_method_has_order_five_and_its_curve_order_four():
+    def errors(step, t=0.3):
+        """Of y′ = −y² cos t, whose solution is 1 / (2 + sin t): at the end, and at 0.4 of it."""
+        y, k = 1 / (2 + np.sin(t)), np.zeros(rodas5.STAGES)
+        by_y, by_t = -2 * y * np.cos(t), y**2 * np.sin(t)
+        for s in range(rodas5.STAGES):
+            point = y + rodas5.POINT[s] @ k
+            slope = -(point**2) * np.cos(t + rodas5.NODES[s] * step)
+            slope += rodas5.COUPLING[s] @ k / step + step * rodas5.DRIFT[s] * by_t
+            k[s] = slope / (1 / (rodas5.GAMMA * step) - by_y)
+        end = point + k[-1]
+        within = 0.6 * y + 0.4 * end + 0.24 * (0.4 ** np.arange(3) @ rodas5.BEND @ k)
+        return abs([end, within] - 1 / (2 + np.sin(t + step * np.array([1, 0.4]))))
+
+    assert_allclose(np.log2(errors(0.04) / errors(0.02)), [6, 5], atol=0.3)
+
+
+EXPLICIT = pytest.mark.xfail(strict=True, reason="Dormand–Prince errs by 15 tolerances at a jump")
+
+
+@pytest.mark.parametrize(
+    ("speed", "in_lanes"),
+    [pytest.param(1, False, marks=EXPLICIT), (1, True), *product([30, 1e4], [False, True])],
+)
+def test_a_switch_within_a_step_is_followed_however_stiff(speed, in_lanes):
+    """The resource follows its supply with a lag, so its integral is known."""
+    text = f"""
+species, continuous, state, parameters = 1, True, {{"food": 0.0}}, {{"on": 0.37}}
+growth = lambda food: food
+change = lambda food, t, p: {{"food": {speed} * ((t % 7 < 7 * p.on) - food)}}
+"""
+    draws = {"draws": {"file": pd.DataFrame({"on": [0.37, 0.37]})}} if in_lanes else {}
+    final = run("simulate", text, steps=70, **draws).species["final_biomass"][0]
+    left = np.exp(-0.63 * 7 * speed) * np.expm1(-0.37 * 7 * speed) / np.expm1(-7 * speed)
+    assert np.log(final) == pytest.approx(70 * 0.37 - left / speed, abs=2e-4)

@@ -93,13 +93,13 @@ def _attempt(layout: Layout) -> Stage:
     is_active = select(left > 0.0, system.goes_on, 0.0) > 0.0
     pieces = OPERATIONS["ceil"](left / system.step)
     step, is_last = left / pieces, equal(pieces, 1.0)
-    if is_implicit := len(y) <= _MOST_IMPLICIT:
+    if len(y) <= _MOST_IMPLICIT:
         derivatives = system.derivatives(time, length)
         point, error = methods.implicit(system.slopes, time, y, step, derivatives)
     else:
         point, error = methods.explicit(system.slopes, time, y, step)
     ratio = system.relative_error(point, error) * (1 / layout.tolerance)
-    factor = 0.9 * rough_power(larger(1e-9, ratio), -0.25 if is_implicit else -0.2)
+    factor = 0.9 * rough_power(larger(1e-9, ratio), -0.2)
     proposed = step * select(ratio < 1e9, smaller(6.0, larger(0.1, factor)), 0.1)
     is_taken = select(is_active, ratio, math.inf) <= 1.0
     floors = []

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from fluxcoex._numerics import dormand_prince, rodas
+from fluxcoex._numerics import dormand_prince, rodas5
 from fluxcoex._numerics.lanes.lane import combined, multiply_add
 
 Vector = list[Any]
@@ -47,9 +47,9 @@ def _solver(matrix: list[Vector]) -> Callable[[Vector], Vector]:
 def implicit(
     slopes: Slopes, time: Any, y: Vector, step: Any, derivatives: list[Vector]
 ) -> tuple[Vector, Vector]:
-    """RODAS. The `derivatives` of the slopes are by each variable, and then by time."""
+    """Rodas5P. The `derivatives` of the slopes are by each variable, and then by time."""
     size, inverse = len(y), 1.0 / step
-    diagonal = inverse * (1 / rodas.GAMMA)
+    diagonal = inverse * (1 / rodas5.GAMMA)
     solve = _solver(
         [
             [diagonal - derivatives[j][i] if i == j else -derivatives[j][i] for j in range(size)]
@@ -57,11 +57,11 @@ def implicit(
         ]
     )
     increments: list[Vector] = []
-    for stage in range(rodas.STAGES):
-        point = _sums(y, rodas.POINT[stage], increments)
-        right = slopes(combined(time, [rodas.NODES[stage]], [step]), point)
-        weights = [inverse * each for each in rodas.COUPLING[stage, :stage]]
-        if drift := rodas.DRIFT[stage]:
+    for stage in range(rodas5.STAGES):
+        point = _sums(y, rodas5.POINT[stage], increments)
+        right = slopes(combined(time, [rodas5.NODES[stage]], [step]), point)
+        weights = [inverse * each for each in rodas5.COUPLING[stage, :stage]]
+        if drift := rodas5.DRIFT[stage]:
             right = _sums(right, [step * drift], derivatives[-1:])
         increments.append(solve(_sums(right, weights, increments)))
     return _sums(point, [1.0], increments[-1:]), increments[-1]

@@ -2,7 +2,7 @@
 
 The variables are the log densities of the species that are there, so none can turn negative, the
 integrated growth of those that are not, and the other state. Steps are Dormand and Prince's until
-stability limits them, and then RODAS's, with a Jacobian from differences, until it no longer does.
+stability limits them, and then Rodas5P's, with a Jacobian from differences, for as long as it does.
 """
 
 import math
@@ -62,13 +62,13 @@ def attempt(system: System, work: Work, start: float) -> float:
     """
     control, left = work.control, work.control[STOP] - work.control[DONE]
     pieces = np.ceil(left / min(control[STEP], work.longest))
-    step, is_implicit = left / pieces, control[IMPLICIT] > 0
-    if is_implicit:
+    step = left / pieces
+    if control[IMPLICIT]:
         control[STIFFNESS] = implicit(system, work, start + control[DONE], step)
     else:
         control[STIFFNESS] = explicit(system, work, start + control[DONE], step)
     ratio = math.inf if math.isnan(control[STIFFNESS]) else _relative_error(system, work)
-    proposed = step * min(6.0, max(0.1, 0.9 * ratio ** (-0.25 if is_implicit else -0.2)))
+    proposed = step * min(6.0, max(0.1, 0.9 * ratio**-0.2))
     if not ratio <= 1:
         control[STEP] = proposed
         # State that jumps into motion from exactly 0 has no size for its error to be relative to.

@@ -12,7 +12,7 @@ import numpy as np
 
 from fluxcoex._models.own.solving.methods import LAST
 from fluxcoex._models.own.solving.system import IMPLICIT, PROBES, PULSE, System, Work, slopes
-from fluxcoex._numerics import dormand_prince, rodas
+from fluxcoex._numerics import dormand_prince, rodas5
 from fluxcoex._numerics.jit import inlined
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -53,7 +53,7 @@ def _pulse_at(system: System, work: Work, time: float, step: float, share: float
     if _outlier(system, work, step) < 0:
         return math.inf
     for stage in range(1, 5):
-        node = rodas.NODES[stage] if work.control[IMPLICIT] else dormand_prince.NODES[stage]
+        node = rodas5.NODES[stage] if work.control[IMPLICIT] else dormand_prince.NODES[stage]
         if not _on_the_line(system, work, time, step, node, _NEAR):
             return math.inf
         for i in range(len(system.y)):

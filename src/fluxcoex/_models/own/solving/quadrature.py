@@ -17,7 +17,7 @@ from fluxcoex._models.own.solving.system import (
     evaluate,
     place,
 )
-from fluxcoex._numerics import rodas
+from fluxcoex._numerics import rodas5
 from fluxcoex._numerics.jit import inlined
 
 _GAUSS = 0.5 / math.sqrt(3)
@@ -30,8 +30,9 @@ def _interpolate(system: System, work: Work, step: float, share: float, curved: 
     for i in range(len(system.y)):
         change, bend = work.point[i] - system.y[i], 0.0
         if work.control[IMPLICIT]:
-            for stage in range(rodas.STAGES - 1):
-                bend += (rodas.BEND[0, stage] + share * rodas.BEND[1, stage]) * k[stage, i]
+            for stage in range(rodas5.STAGES):
+                a, b, c = rodas5.BEND[0, stage], rodas5.BEND[1, stage], rodas5.BEND[2, stage]
+                bend += (a + share * (b + share * c)) * k[stage, i]
         else:  # Hermite's cubic
             early, late = step * work.slope[i] - change, change - step * k[LAST, i]
             bend = early + share * (late - early)

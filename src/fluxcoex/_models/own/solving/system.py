@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fluxcoex._base.columns import Floats, Integers
-from fluxcoex._numerics import dormand_prince
+from fluxcoex._base.columns import Floats, Integers, aligned_zeros
+from fluxcoex._numerics import rodas5
 from fluxcoex._numerics.compiler.native import call
 from fluxcoex._numerics.jit import inlined
+from fluxcoex._numerics.unchecked import get, opaque, put
 
 if TYPE_CHECKING:
     from fluxcoex._models.own.reading.wiring import Wiring
@@ -98,6 +99,7 @@ class Work(NamedTuple):
     floor: Floats  # errors in other state are relative to its size plus this
     begun: Floats  # the variables at the start of the model's step
     probed: Floats  # [4, variable]
+    ahead: Floats  # [variable, 2 × stage]: an implicit step's points, and additions to its slopes
     jacobian: Floats
     pivots: Integers
     control: Floats
@@ -109,12 +111,13 @@ class Work(NamedTuple):
         count, at = len(system.y) * wiring.continuous, wiring.region.shares
         shares = at.stop - at.start
         point, slope, drift, error, floor, begun = np.zeros((6, count))
-        stages, control = np.zeros((dormand_prince.STAGES, count)), np.zeros(PULSE + 1)
+        stages, control = np.zeros((rodas5.STAGES + 1, count)), np.zeros(PULSE + 1)
         control[STEP], control[PULSE], floor[:] = 1e-3 * lengths[0], math.inf, 1e-30
         vectors = point, stages, slope, drift, error, floor, begun, np.zeros((4, count))
         floor[system.logs : system.logs + shares] = 1e-12
         count *= wiring.region.patches == 1 or count <= _MOST_IMPLICIT
-        implicit = np.zeros((count, count)), np.zeros(count, np.int64)
+        ahead, pivots = aligned_zeros(count, 2 * rodas5.STAGES), np.zeros(count, np.int64)
+        implicit = ahead, np.zeros((count, count)), pivots
         length, longest, spacing = map(float, lengths)
         return cls(float(tolerance), length, longest, spacing, shares, *vectors, *implicit, control)
 
@@ -152,10 +155,34 @@ def evaluate(system: System, leading: int) -> bool:
 @inlined
 def place(system: System, y: Floats) -> None:
     """Put these variables into `x`."""
-    for i in range(system.present):
-        system.x[1 + system.slots[i]] = density(y[i])
-    for i in range(system.logs, len(y)):
-        system.x[1 + system.slots[i]] = y[i]
+    i = 0
+    while i < len(y):
+        if i < system.present:
+            put(system.x, 1 + get(system.slots, i), density(get(y, i)))
+        elif i >= system.logs:
+            put(system.x, 1 + get(system.slots, i), get(y, i))
+        i = opaque(i + 1)
+
+
+@inlined
+def _taken(system: System, into: Floats) -> bool:
+    i, summed = 0, 0.0
+    while i < len(into):
+        value = get(system.out, get(system.slots, i))
+        put(into, i, value)
+        i, summed = opaque(i + 1), summed + value
+    return math.isfinite(summed)
+
+
+@inlined
+def slopes_at_x(system: System, into: Floats) -> bool:
+    """As `evaluate`, and puts each variable's result `into` its place."""
+    call(system.address, system.x, system.out, system.constants)
+    if _taken(system, into):
+        return True
+    if system.address != system.plain:
+        call(system.plain, system.x, system.out, system.constants)
+    return _taken(system, into)
 
 
 @inlined
@@ -163,7 +190,4 @@ def slopes(system: System, time: float, y: Floats, into: Floats) -> bool:
     """Returns whether all are finite."""
     system.x[0] = time
     place(system, y)
-    is_sound = evaluate(system, 0)
-    for i in range(len(y)):
-        into[i] = system.out[system.slots[i]]
-    return is_sound
+    return slopes_at_x(system, into)
