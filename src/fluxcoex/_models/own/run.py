@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fluxcoex._analysis.batches import Batches
+from fluxcoex._analysis.errors import errors
 from fluxcoex._base.columns import NOTES, SeriesSink, Tables, numbered, stack_tables, table
 from fluxcoex._base.progress import noting
 from fluxcoex._base.schema import IN_MEMORY, Task
@@ -95,5 +97,6 @@ def warm_up() -> None:
     add_results(0, 0, none, rows, none, np.zeros((1, 0), np.int64), none, rows)
     add_columns(rows, none, np.zeros((1, 0), np.int64), rows)
     fill_normal(np.zeros((8, 8), np.uint64), 8, none, 1.0, rows)
+    errors(np.zeros((3, 1)), Batches(2), 1.0)
     regional_address()
     warm_up_regional()

@@ -6,15 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fluxcoex._analysis.errors import Errors, errors
+from fluxcoex._analysis.errors import Errors, judged
 from fluxcoex._analysis.invasion import have_settled
-from fluxcoex._base.columns import Flags, Floats
+from fluxcoex._analysis.waves import memory
+from fluxcoex._base.columns import Flags, Floats, Integers
 from fluxcoex._models.own.lanes.course import Course
 from fluxcoex._models.own.measuring.measured import Measured
 from fluxcoex._models.own.solving.system import Start
 from fluxcoex._numerics.lanes.loop import LANES, by_run
-
-_IN_CACHE = 11  # vectors, whose errors are found together
 
 
 class Starts(NamedTuple):
@@ -78,8 +77,8 @@ class Runs:
         whole = sums.sum(axis=0, keepdims=True) / sizes.sum()
         return np.concatenate([whole, sums / sizes[:, None, None]])
 
-    def by_batch(self, species: int, vectors: Any = slice(None)) -> Floats:
-        """[1 + batch]: growth, in all runs or in those of some vectors."""
+    def by_batch(self, species: int, vectors: Integers) -> Floats:
+        """[1 + batch]: growth, in the runs of some vectors."""
         sums, sizes = self.arrays["by_batch"][vectors, :-1, species], self.course.batches.sizes
         found = np.empty((1 + len(sizes), len(sums), LANES))
         found[0] = self.growth[0, species].reshape(-1, LANES)[vectors]
@@ -87,12 +86,18 @@ class Runs:
         return found.reshape(len(found), -1)
 
     def errors(self, species: int) -> Errors:
-        course, blocks, parts = self.course, self.growth[:, species], []
-        for first in range(0, len(self.arrays["own"]), _IN_CACHE):
-            averages = self.by_batch(species, slice(first, first + _IN_CACHE))
-            own = blocks[:, first * LANES :][:, : averages.shape[1]]
-            parts.append(errors(averages, course.batches, course.duration, own))
-        return Errors(*np.concatenate(parts, axis=1))
+        batches, blocks, sums = (
+            self.course.batches,
+            self.growth[:, species],
+            self.arrays["by_batch"],
+        )
+        values, means = sums.reshape(*sums.shape[:2], -1), blocks[0].reshape(-1, LANES)
+        found = memory(batches, values, species * LANES, 1 / batches.sizes, means)
+
+        def of_some(runs: Integers) -> Floats:
+            return sums[runs // LANES, :-1, species, runs % LANES].T
+
+        return judged(found, blocks, batches, self.course.duration, of_some)
 
     @cached_property
     def settled(self) -> Flags:
