@@ -21,12 +21,12 @@ from fluxcoex._numerics.streams import seed_of_draw, stream
 DRAWS, STEPS = 4000, 2000
 DIATOM_DRAWS, DAYS, CHECKED = 2048, 1200, 32
 _SCALING = """
-import pathlib, sys, time, fluxcoex
-from benchmarks.draws import annuals
+import json, sys, time, fluxcoex
 def megabytes(key):
     return int(open("/proc/self/status").read().split(key + ":")[1].split()[0]) / 1024
-fluxcoex.invade(annuals(1024, folder := pathlib.Path(sys.argv[2])), cores=1)
-keys, start = annuals(int(sys.argv[1]), folder), time.process_time()
+first, keys = map(json.loads, sys.argv[1:])
+fluxcoex.invade(first, cores=1)
+start = time.process_time()
 result = fluxcoex.invade(keys, cores=1)
 seconds = time.process_time() - start
 tables = sum(each.memory_usage(deep=True).sum() for each in result.tables.values()) / 2**20
@@ -119,5 +119,6 @@ def rows(folder: Path, python: Path) -> Iterator[list[str]]:
 
 def scaling_rows(folder: Path) -> Iterator[list[str]]:
     for count in (DRAWS, 10 * DRAWS):
-        command = [sys.executable, "-W", "ignore", "-c", _SCALING, str(count), folder]
+        keys = (json.dumps(annuals(each, folder), default=str) for each in (1024, count))
+        command = [sys.executable, "-W", "ignore", "-c", _SCALING, *keys]
         yield [f"{count:,}", *subprocess.check_output(command, cwd=HERE.parent, text=True).split()]

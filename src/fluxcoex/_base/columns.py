@@ -15,7 +15,7 @@ Flags = NDArray[np.bool_]
 Table = dict[str, NDArray[Any]]
 Tables = dict[str, Table]
 NOTES = "notes"  # a table of sentences, in a column `note`, which users get as notes
-_LARGE_COLUMN = 2**21  # bytes
+LARGE_COLUMN = 2**21  # bytes
 
 # Takes (replicate, times, biomass[time, species]), in order, a stretch of time a call.
 SeriesSink = Callable[[int, Integers, Floats], None]
@@ -44,7 +44,7 @@ def stack_tables(results: Iterable[Tables]) -> Tables:
     return {name: stack(tables) for name, tables in parts.items()}
 
 
-def _return_freed_memory() -> None:
+def return_freed_memory() -> None:
     """The GNU C library keeps what other threads have used, and this thread cannot use it."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(ctypes.c_size_t(0))
@@ -59,8 +59,8 @@ def drain_tables(results: list[Tables]) -> Tables:
 
     def joined(own: list[Table], key: str) -> NDArray[Any]:
         column = np.concatenate([part.pop(key) for part in own])
-        if column.nbytes > _LARGE_COLUMN:
-            _return_freed_memory()
+        if column.nbytes > LARGE_COLUMN:
+            return_freed_memory()
         return column
 
     return {name: {key: joined(own, key) for key in list(own[0])} for name, own in parts.items()}

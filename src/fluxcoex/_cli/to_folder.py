@@ -51,8 +51,9 @@ def run_to_folder(
                 writer = pq.ParquetWriter(output.series_path, _series.SCHEMA, compression="zstd")
                 sink = _series.sink(scenario, files.enter_context(writer).write_batch)
             tables = execute(scenario, task, source, cores, sink, True)
-        frames = to_frames(tables, scenario.species_names(), record.keys)
-        found = [*cautions(frames), *notes_of_run(tables, notes)]
+        of_run = notes_of_run(tables, notes)
+        frames = to_frames(tables, scenario.species_names(), record.keys, drain=True)
+        found = [*cautions(frames), *of_run]
         output.write(frames, [*notes, *found])
     for caution in found:
         print(f"warning: {caution}", file=sys.stderr)

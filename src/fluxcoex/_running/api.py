@@ -25,8 +25,9 @@ def _run(
     for note in (notes := prepared(scenario, source)):
         warnings.warn(note, stacklevel=3)
     columns = execute(scenario, task, source, cores, sink, progress)
-    tables = to_frames(columns, scenario.species_names(), record.keys)
-    for caution in (found := [*cautions(tables), *notes_of_run(columns, notes)]):
+    of_run = notes_of_run(columns, notes)
+    tables = to_frames(columns, scenario.species_names(), record.keys, drain=True)
+    for caution in (found := [*cautions(tables), *of_run]):
         warnings.warn(caution, stacklevel=3)
     in_memory = isinstance(given, Mapping) and scenario.model == IN_MEMORY
     return Result(

@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from fluxcoex._base import progress
-from fluxcoex._base.columns import SeriesSink, Tables, drain_tables
+from fluxcoex._base.columns import SeriesSink, Tables, drain_tables, return_freed_memory
 from fluxcoex._base.errors import InputError, SimulationError
 from fluxcoex._base.schema import BaseScenario, Task
 from fluxcoex._base.whole import whole
@@ -92,6 +92,10 @@ def execute(
         progress.listener.set(listen)
         tables = run(replicates)
         bar.update(len(replicates))
+        if (
+            counted == "draw" and len(replicates) < count
+        ):  # the tables lie among what has been freed
+            return_freed_memory()
         return tables
 
     # BLAS on one thread adds in the same order whatever the cores.

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fluxcoex._analysis.outcomes import DRAWS
 from fluxcoex._analysis.partition import FURTHER_TERMS, TERMS
-from fluxcoex._base.columns import NOTES, Table, Tables
+from fluxcoex._base.columns import LARGE_COLUMN, NOTES, Table, Tables, return_freed_memory
 from fluxcoex._tables.draws.summary import draw_tables
 from fluxcoex._tables.graph import pooled_graph
 
@@ -50,11 +50,28 @@ def to_frame(columns: Table, species_names: Sequence[str] | None) -> pd.DataFram
     return pd.DataFrame(found, copy=len(found) > _MOST_APART)
 
 
+def _drained(columns: Table, species_names: Sequence[str] | None) -> pd.DataFrame:
+    """Its text would otherwise be held twice."""
+    frame = to_frame(columns, species_names)
+    is_large = any(each.nbytes > LARGE_COLUMN for each in columns.values())
+    columns.clear()
+    if is_large:
+        return_freed_memory()
+    return frame
+
+
 def to_frames(
-    tables: Tables, species_names: Sequence[str] | None, keys: Mapping[str, Any]
+    tables: Tables,
+    species_names: Sequence[str] | None,
+    keys: Mapping[str, Any],
+    drain: bool = False,
 ) -> dict[str, pd.DataFrame]:
-    """With the tables that pool the replicates or the draws. `keys` are the scenario's."""
-    frames = {name: to_frame(x, species_names) for name, x in tables.items() if name != NOTES}
+    """With the tables that pool the replicates or the draws. `keys` are the scenario's.
+
+    With `drain`, it empties the tables as it goes.
+    """
+    convert = _drained if drain else to_frame
+    frames = {name: convert(x, species_names) for name, x in tables.items() if name != NOTES}
     if DRAWS in frames and not len(frames.get("summary", ())):  # no draw has finished
         frames = {DRAWS: frames[DRAWS]}
     if "community_runs" in frames:

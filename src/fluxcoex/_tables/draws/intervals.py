@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from fluxcoex._base.columns import Floats
 from fluxcoex._tables.graph import is_resident
 
 RATE = "invasion_rate"
@@ -13,50 +14,64 @@ _FEW = 64  # or else pandas makes room for every row to be distinct
 
 
 def _kinds(rows: pd.DataFrame, keys: Sequence[str]) -> np.ndarray:
-    """As `ngroup`, in far less memory."""
+    """As `ngroup`, in far less memory. A name only repeats its species."""
     kinds = np.zeros(len(rows), np.int64)
-    for key in keys:
+    for key in (each for each in keys if each != "name"):
         codes, distinct = pd.factorize(rows[key], size_hint=_FEW)
         kinds *= len(distinct)
         kinds += codes
     return pd.factorize(kinds, size_hint=_FEW)[0]
 
 
+def _by_draw(rows: pd.DataFrame, kinds: np.ndarray, value: str) -> tuple[Floats, Floats]:
+    """[kind, draw]: the mean of the replicates, and its variance. It overwrites `kinds`."""
+    places, draws = pd.factorize(rows["draw"].to_numpy(), sort=True, size_hint=_FEW)
+    shape, cells, values = (kinds.max() + 1, len(draws)), kinds, rows[value].to_numpy(float)
+    cells *= shape[1]
+    cells += places
+    del places
+    counts = np.bincount(cells, minlength=shape[0] * shape[1]).astype(np.int32)
+
+    def mean(values: Floats) -> Floats:
+        sums = np.bincount(cells, values, len(counts))
+        return np.divide(sums, counts, out=sums)
+
+    if f"{value}_se" in rows:
+        variances = mean(rows[f"{value}_se"].to_numpy() ** 2)
+        variances /= counts
+    else:  # from the spread of the replicates, if there are several
+        variances = mean((values - mean(values)[cells]) ** 2) / (counts - 1)
+    return mean(values).reshape(shape), variances.reshape(shape)
+
+
+def _described(means: Floats, variances: Floats, level: float, least: float) -> dict[str, float]:
+    """Of one kind, over the draws that have it. A value must pass `least` to be positive."""
+    means, variances = means[~np.isnan(means)], variances[np.isfinite(variances)]
+    count, shares = len(means), [(1 - level) / 2, 0.5, (1 + level) / 2]
+    low, median, high = np.quantile(means if count else np.nan, shares)
+    mean = means.sum() / count
+    return {
+        "mean": mean,
+        "sd": np.sqrt(((means - mean) ** 2).sum() / (count - 1)),
+        "low": low,
+        "median": median,
+        "high": high,
+        "level": level,
+        "positive": (means > least).sum() / count,
+        "simulation_se": np.sqrt(variances.sum() / len(variances)),
+        "draws": count,
+    }
+
+
+@np.errstate(invalid="ignore", divide="ignore")
 def _over_draws(rows: pd.DataFrame, keys: Sequence[str], value: str, level: float) -> pd.DataFrame:
     """A draw's replicates are averaged first, which leaves it the least simulation error."""
-    kinds = _kinds(rows, keys)
-    cells, draws = pd.factorize(rows["draw"].to_numpy(), sort=True, size_hint=_FEW)
-    shape = kinds.max() + 1, len(draws)
-    cells += kinds * shape[1]
-
-    def sums(values: np.ndarray | None) -> np.ndarray:
-        return np.bincount(cells, values, shape[0] * shape[1]).reshape(shape)
-
-    with np.errstate(invalid="ignore", divide="ignore"):
-        counts, values = sums(None), rows[value].to_numpy(float)
-        means, found = sums(values) / counts, (counts > 0).sum(axis=1)
-        if f"{value}_se" in rows:
-            variances = sums(rows[f"{value}_se"].to_numpy() ** 2) / counts**2
-        else:  # from the spread of the replicates, if there are several
-            variances = sums((values - means.ravel()[cells]) ** 2) / counts / (counts - 1)
-        mean = np.nansum(means, axis=1) / found
-        sd = np.sqrt(np.nansum((means - mean[:, None]) ** 2, axis=1) / (found - 1))
-        error = np.sqrt(np.nansum(variances, axis=1) / np.isfinite(variances).sum(axis=1))
-    low, median, high = np.nanquantile(means, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=1)
+    kinds, least = _kinds(rows, keys), _ROUNDING * (value != "mean_biomass")
     # The kinds are numbered as they first appear.
-    places = np.searchsorted(np.maximum.accumulate(kinds), np.arange(shape[0]))
-    firsts = rows[list(keys)].iloc[places].reset_index(drop=True)
-    return firsts.assign(
-        mean=mean,
-        sd=sd,
-        low=low,
-        median=median,
-        high=high,
-        level=level,
-        positive=(means > _ROUNDING * (value != "mean_biomass")).sum(axis=1) / found,
-        simulation_se=error,
-        draws=found,
-    )
+    firsts = np.searchsorted(np.maximum.accumulate(kinds), np.arange(kinds.max() + 1))
+    found = [_described(*x, level, least) for x in zip(*_by_draw(rows, kinds, value), strict=True)]
+    columns = {key: rows[key].array.take(firsts) for key in keys}
+    return pd.DataFrame(columns | {name: np.array([x[name] for x in found]) for name in found[0]})
 
 
 def _named(rows: pd.DataFrame, quantity: str) -> pd.DataFrame:
@@ -68,7 +83,8 @@ def term_intervals(partition: pd.DataFrame, level: float) -> pd.DataFrame:
     """Each species' terms, and then its rate."""
     species, is_first = ["species", "name"], partition["term"] == "baseline"
     terms = _over_draws(partition, [*species, "term", "factors"], "contribution", level)
-    rates = _named(_over_draws(partition[is_first], species, RATE, level), RATE)
+    needed = partition.filter(["draw", *species, RATE, f"{RATE}_se"])
+    rates = _named(_over_draws(needed[is_first], species, RATE, level), RATE)
     rows = pd.concat([terms.rename(columns={"term": "quantity"}), rates.assign(factors="all")])
     return rows.sort_values("species", kind="stable", ignore_index=True)
 
