@@ -19,11 +19,12 @@ from fluxcoex._models.own.lanes.partition import Partition
 from fluxcoex._running import api
 
 _PARTITION, _OTHER_STARTS = "The partition", "Other starts, and rare invaders"
+_RUNS = "Three runs: each resident, and both species"
 _PARTS = {
     "Weather": (group, "weather"),
-    "Three runs: each resident, and both species": (group.Group, "run"),
+    _RUNS: (group.Group, "run"),
     _PARTITION: (Partition, "averages"),
-    "Standard errors": (invasion, "_compared"),
+    "Standard errors": (invasion, "compared"),
     _OTHER_STARTS: (Doubts, "rest_on_a_saddle", "have_no_limit", "elsewhere"),
     "Tracing, and checking against Python": (analyses, "engine_for"),
     "DataFrames, outcomes and intervals": (api, "to_frames"),
@@ -48,14 +49,14 @@ def rows(folder: Path) -> Iterator[list[str]]:
 
         return call
 
-    def timing_averages(self: Partition, arrays: dict) -> tuple:
-        average, sums = averager(self, arrays)
+    def timing_averages(self: Partition, run: Callable, arrays: dict) -> tuple:
+        average, sums = after(self, timed(_RUNS, run), arrays)
         return timed(_PARTITION, average), sums
 
-    averager = Partition.averager
+    after = Partition.after
     with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
         fluxcoex.invade(keys, cores=1)
-        stack.enter_context(patch.object(Partition, "averager", timing_averages))
+        stack.enter_context(patch.object(Partition, "after", timing_averages))
         for part, (home, *names) in _PARTS.items():
             for name in names:
                 stack.enter_context(patch.object(home, name, timed(part, getattr(home, name))))

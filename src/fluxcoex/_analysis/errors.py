@@ -61,9 +61,14 @@ def _repeats(shares: Floats, batches: Batches) -> Flags:
     return found
 
 
+def widening(batches: Batches) -> float:
+    """Of an error that is found from the blocks."""
+    return _STUDENT if batches.length < _SHORT else 1
+
+
 def block_errors(blocks: Floats, batches: Batches) -> Floats:
     """From a value for each of `spans`, along the first axis."""
-    return standard_error(blocks) * (_STUDENT if batches.length < _SHORT else 1)
+    return standard_error(blocks) * widening(batches)
 
 
 def judged(

@@ -65,7 +65,8 @@ def terms(averages: Floats, factors: int) -> Floats:
         for fewer in range(len(case.varying) + 1):
             for some in combinations(case.varying, len(case.varying) - fewer):
                 part = independent(some)
-                total += (-1) ** fewer * (average[Case(some)] - part if is_covariance else part)
+                part = average[Case(some)] - part if is_covariance else part
+                (np.subtract if fewer % 2 else np.add)(total, part, out=total)
         return total
 
     return np.array([*map(term, average), *np.diff(averages[len(average) - 1 :], axis=0)])

@@ -1,4 +1,4 @@
-"""What the slowest waves of a series say about its memory, for eight series at a time.
+"""What the slowest waves of a series say about its memory, for sixteen series at a time.
 
 A spectrum (autoregressive, with some white noise) is fitted to them by Whittle's likelihood. No
 operation joins two series, so a result never depends on the others.
@@ -14,14 +14,24 @@ from fluxcoex._analysis.batches import Batches
 from fluxcoex._analysis.errors import SLOWEST_CYCLE, Memory
 from fluxcoex._base.columns import Floats, aligned_zeros
 from fluxcoex._numerics.jit import called, inlined, kernel
-from fluxcoex._numerics.simd import LANES, fill, load, padded, store, where_less
+from fluxcoex._numerics.simd import LANES, Lanes, fill, load, magnitude, padded, store, where_less
 from fluxcoex._numerics.unchecked import get
 
 _INDEPENDENT = 2.0 ** np.arange(-1, 8.1, 0.25)  # the candidates
 _WHITE_SHARES = np.array([0, 0.003, 0.01, 0.03, 0.1, 0.3])  # of the spectrum at frequency 0
 _FOR_NOISE = 1.0  # the gain in log likelihood that it takes to believe in white noise
 _CYCLE = 50  # a wave this many times stronger than slower ones is a cycle
-_ROWS = 8  # of a product, that are summed together
+GROUP, _ROWS = 2 * LANES, 4  # the series, and the rows of a product, that are summed together
+_SQUARES, _CUBES, _USED, _SUMMED, _STRONGEST, _BEST, _LEVEL, _LEAST = range(8)
+
+
+class _Room(NamedTuple):
+    """The first three are [half of a group, row, lane]."""
+
+    deviations: Floats
+    power: Floats
+    levels: Floats  # of each candidate's spectrum
+    found: Floats  # [group, half, row, lane]
 
 
 class _Constants(NamedTuple):
@@ -52,15 +62,15 @@ def _constants(batches: Batches) -> _Constants:
 
 @called
 def _multiply(matrix: Floats, series: Floats, out: Floats) -> None:
+    """Both are [half, row, lane]. The two halves share each load of the matrix."""
     for group in range(len(matrix)):
         a = b = c = d = e = f = g = h = fill(0.0)
         for k in range(matrix.shape[1]):
-            x, row = load(series, (k, 0)), matrix[group, k]
-            a, b, c = a + x * get(row, 0), b + x * get(row, 1), c + x * get(row, 2)
-            d, e, f = d + x * get(row, 3), e + x * get(row, 4), f + x * get(row, 5)
-            g, h = g + x * get(row, 6), h + x * get(row, 7)
+            x, y, row = load(series, (0, k, 0)), load(series, (1, k, 0)), matrix[group, k]
+            a, b, c, d = a + x * row[0], b + x * row[1], c + x * row[2], d + x * row[3]
+            e, f, g, h = e + y * row[0], f + y * row[1], g + y * row[2], h + y * row[3]
         for k, summed in enumerate((a, b, c, d, e, f, g, h)):
-            store(out, (group * _ROWS + k, 0), summed)
+            store(out, (k // _ROWS, group * _ROWS + k % _ROWS, 0), summed)
 
 
 @inlined
@@ -76,21 +86,22 @@ def _below_cycles(power: Floats, waves: int, lane: int) -> int:
 
 
 @inlined
-def _find_likeliest(levels: Floats, penalties: Floats, out: Floats) -> None:
-    """The best candidate, and then its likelihood to the power of −2 / the waves used."""
-    best, least = fill(0.0), fill(math.inf)
-    for k in range(len(penalties)):
-        scaled = load(levels, (k, 0)) * get(penalties, k)
-        best = where_less(scaled, least, float(k), best)
-        least = where_less(scaled, least, scaled, least)
-    store(out, (0, 0), best)
-    store(out, (1, 0), least)
+def _deviate(
+    sizes: Floats, values: Floats, first: int, scales: Floats, mean: Lanes, out: Floats
+) -> tuple[Lanes, Lanes]:
+    """Put the batches' deviations into `out`. Returns the sums of their shares' powers."""
+    squares, cubes = fill(0.0), fill(0.0)
+    for k in range(len(sizes)):
+        deviation = load(values, (k, first)) * get(scales, k) - mean
+        store(out, (k, 0), deviation)
+        share = deviation * get(sizes, k)
+        squares, cubes = squares + share * share, cubes + share * share * share
+    return squares, cubes
 
 
 @inlined
-def _fit(known: _Constants, power: Floats, levels: Floats, found: Floats) -> None:
-    """From the waves [wave, lane], the first four rows of `found`."""
-    waves, used = len(known.penalties), found[0]
+def _square(power: Floats, waves: int, found: Floats) -> None:
+    """Turn waves into their power, and keep those that are used."""
     highest, strongest, summed = fill(-1.0), fill(1.0), fill(0.0)
     for wave in range(waves):
         own = load(power, (wave, 0)) * load(power, (wave, 0))
@@ -98,66 +109,81 @@ def _fit(known: _Constants, power: Floats, levels: Floats, found: Floats) -> Non
         strongest = where_less(highest, own, wave + 1.0, strongest)
         highest = where_less(highest, own, own, highest)
     for lane in range(LANES):
-        used[lane] = _below_cycles(power, waves, lane)
+        found[_USED, lane] = _below_cycles(power, waves, lane)
     for wave in range(waves):
-        own = where_less(float(wave), load(used, 0), load(power, (wave, 0)), 0.0) + 1e-300
+        own = where_less(float(wave), load(found, (_USED, 0)), load(power, (wave, 0)), 0.0) + 1e-300
         store(power, (wave, 0), own)
         summed = summed + own
-    store(found, (2, 0), summed)
-    store(found, (3, 0), strongest)
-    _multiply(known.inverses, power, levels)
+    store(found, (_SUMMED, 0), summed)
+    store(found, (_STRONGEST, 0), strongest)
+
+
+@inlined
+def _choose(levels: Floats, penalties: Floats, found: Floats) -> None:
+    """The likeliest candidate. `_LEAST` is its likelihood, to the power of −2 / the waves used."""
     searched = 0
     for lane in range(LANES):
-        count = int(used[lane])
-        if count != searched:
-            _find_likeliest(levels, known.penalties[count - 1], power)
-        searched, best = count, int(power[0, lane])
-        found[0, lane], found[1, lane] = levels[best, lane] / count, known.independent[best]
-        found[2, lane] = count * math.log(found[2, lane] / power[1, lane]) / 2
+        used = int(found[_USED, lane])
+        if used == searched:
+            continue
+        best, least, level, searched = fill(0.0), fill(math.inf), fill(math.nan), used
+        for k in range(penalties.shape[1]):
+            own = load(levels, (k, 0))
+            scaled = own * get(penalties, (used - 1, k))
+            best, level = (
+                where_less(scaled, least, float(k), best),
+                where_less(scaled, least, own, level),
+            )
+            least = where_less(scaled, least, scaled, least)
+        gap = magnitude(load(found, (_USED, 0)) - float(used))
+        for row, value in ((_BEST, best), (_LEVEL, level), (_LEAST, least)):
+            store(found, (row, 0), where_less(gap, 0.5, value, load(found, (row, 0))))
 
 
 @kernel
-def fit_all(
-    known: _Constants, values: Floats, first: int, scales: Floats, means: Floats, room: Floats
+def fit(
+    known: _Constants, values: Floats, first: int, scales: Floats, means: Floats, room: _Room
 ) -> None:
-    """`room` ends with a `Memory` for each eight series, after rows to work in."""
-    batches, at = len(known.sizes), len(room) - 5 * (means.size // LANES)
-    power, levels = room[batches:], room[batches + len(known.cosines) * _ROWS :]
+    deviations, power, levels, found = room
     for group in range(len(means)):
-        for column in range(0, means.shape[1], LANES):
-            mean, squares, cubes = load(means, (group, column)), fill(0.0), fill(0.0)
-            for k in range(batches):
-                deviation = load(values, (group, k, first + column)) * get(scales, k) - mean
-                store(room, (k, 0), deviation)
-                share = deviation * get(known.sizes, k)
-                squares, cubes = squares + share * share, cubes + share * share * share
-            _multiply(known.cosines, room, power)
-            _fit(known, power, levels, room[at:])
-            store(room, (0, 0), squares)
-            store(room, (1, 0), cubes)
-            for lane in range(LANES):
-                spread = room[0, lane] * math.sqrt(room[0, lane])
-                room[at + 4, lane] = abs(room[1, lane]) / (spread + 1e-300)
-            at += 5
+        for half in range(2):
+            at, mean = first + half * LANES, load(means, (group, half * LANES))
+            squares, cubes = _deviate(
+                known.sizes, values[group], at, scales, mean, deviations[half]
+            )
+            store(found, (group, half, _SQUARES, 0), squares)
+            store(found, (group, half, _CUBES, 0), cubes)
+        _multiply(known.cosines, deviations, power)
+        for half in range(2):
+            _square(power[half], len(known.penalties), found[group, half])
+        _multiply(known.inverses, power, levels)
+        for half in range(2):
+            _choose(levels[half], known.penalties, found[group, half])
 
 
 def memory(batches: Batches, values: Floats, first: int, scales: Floats, means: Floats) -> Memory:
-    """Of the series whose `means` are [group, series], with a multiple of 8 in a group.
+    """Of the series whose `means` are [group, series], with `GROUP` in each.
 
     Their batches' means are `values` [group, batch, column] from the `first` column on, times
     `scales` [batch].
     """
-    known, results = _constants(batches), 5 * means.size // LANES
-    rows = len(batches) + (len(known.cosines) + len(known.inverses)) * _ROWS
-    room = aligned_zeros(rows + results, LANES)
-    fit_all(known, values, first, scales, np.ascontiguousarray(means), room)
-    return Memory(*room[rows:].reshape(-1, 5, LANES).transpose(1, 0, 2).reshape(5, -1))
+    known = _constants(batches)
+    rows = len(batches), len(known.cosines) * _ROWS, len(known.inverses) * _ROWS
+    found = aligned_zeros(len(means), 2, 8, LANES)
+    room = _Room(*(aligned_zeros(2, each, LANES) for each in rows), found)
+    fit(known, values, first, scales, np.ascontiguousarray(means), room)
+    squares, cubes, used, summed, strongest, best, level, least = np.moveaxis(found, 2, 0).reshape(
+        8, -1
+    )
+    gain, skew = used * np.log(summed / least) / 2, np.abs(cubes) / (squares**1.5 + 1e-300)
+    return Memory(level / used, known.independent[best.astype(int)], gain, strongest, skew)
 
 
 def memory_of_averages(averages: Floats, batches: Batches) -> Memory:
     """From [1 + batch, series]."""
     count = averages.shape[1]
-    values = np.zeros((1, len(averages), padded(count)))
-    values[0, :, :count] = averages
-    found = memory(batches, values[:, 1:], 0, np.ones(len(batches)), values[:, 0])
+    values = np.zeros((len(averages), padded(count, GROUP)))
+    values[:, :count] = averages
+    values = values.reshape(len(values), -1, GROUP).swapaxes(0, 1)
+    found = memory(batches, values[:, 1:].copy(), 0, np.ones(len(batches)), values[:, 0])
     return Memory(*(each[:count] for each in found))

@@ -83,7 +83,7 @@ def _interp(x: Any, xp: Any, fp: Any) -> Any:
         point = np.minimum(np.maximum(point, knots[0]), knots[-1])
         start, base, slope = knots[0], heights[0], 0.0
         for k in range(len(knots) - 1):
-            reached = point >= knots[k]
+            reached = k == 0 or point >= knots[k]
             rise = (heights[k + 1] - heights[k]) / (knots[k + 1] - knots[k])
             start, base = select(reached, knots[k], start), select(reached, heights[k], base)
             slope = select(reached, rise, slope)

@@ -1,4 +1,4 @@
-"""Elementary functions of lanes, within a few units of the last place. None of them divides."""
+"""Elementary functions of lanes, within a few units of the last place."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,20 +14,13 @@ _LARGEST_ANGLE = 2.0**26  # up to which they are so for π
 _SMALLEST_NORMAL, _MANTISSA = 2.0**-1022, 2**52 - 1
 _ONE, _ROOT_HALF = 0x3FF0000000000000, 0x3FE6A09E667F3BCD
 _MOST_PRODUCTS = 8  # in a power
-# Interpolated at Chebyshev's nodes: (eˣ − 1 − x)/x² for |x| < 0.3466, and (log(1 + x) − x)/x²
-# from √½ − 1 to √2 − 1.
+# Interpolated at Chebyshev's nodes: (eˣ − 1 − x)/x² for |x| < 0.3466.
 _EXP = (
     0.5000000000000001, 0.16666666666666669, 0.041666666666624136, 0.008333333333330063,
     0.001388888891720967, 0.00019841269863050506, 2.4801521302241082e-05, 2.7557268464831627e-06,
     2.7620085455018414e-07, 2.510038319586702e-08,
 )  # fmt: skip
-_LOG = (
-    -0.49999999999999994, 0.3333333333333186, -0.2500000000000365, 0.2000000000073276,
-    -0.1666666666658193, 0.14285714179289014, -0.12499999892994784, 0.11111118017076488,
-    -0.10000012544787762, 0.09090675715160862, -0.08332740123370899, 0.07696569127755222,
-    -0.07157185810386904, 0.06628203586242362, -0.060659034582028856, 0.059669027219812855,
-    -0.06707157802610149, 0.06266064657674116, -0.028411889804199307,
-)  # fmt: skip
+_LOG = tuple(2 / (2 * k + 1) for k in range(1, 10))
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(1, 11))
 
 
@@ -55,13 +48,21 @@ def exp(x: Lane, low: float = -746.0, high: float = 710.0) -> Any:
     return scaled * first * second
 
 
+def log_of_normal(x: Any, shift: Any = 0.0) -> Any:
+    """Of x / 2 to the `shift`, for an x that is finite, positive and not subnormal."""
+    shifted = bits("add", x, _ONE - _ROOT_HALF)
+    k = bits("or", bits("lshr", shifted, 52), 2.0**52) - (2.0**52 + 1023 + shift)
+    rest = bits("add", bits("and", shifted, _MANTISSA), _ROOT_HALF) - 1.0
+    ratio = rest / (rest + 2.0)
+    square = ratio * ratio
+    # 2 artanh(ratio), where 2 ratio is rest − rest × ratio.
+    curve = multiply_add(square, _polynomial(_LOG, square), -rest)
+    return multiply_add(k, math.log(2), multiply_add(ratio, curve, rest))
+
+
 def log(x: Lane) -> Any:
     is_subnormal = x < _SMALLEST_NORMAL
-    shifted = bits("add", select(is_subnormal, x * 2.0**54, x), _ONE - _ROOT_HALF)
-    exponent = bits("or", bits("lshr", shifted, 52), 2.0**52)
-    k = exponent - select(is_subnormal, 2.0**52 + 1077, 2.0**52 + 1023)
-    rest = bits("add", bits("and", shifted, _MANTISSA), _ROOT_HALF) - 1.0
-    found = multiply_add(k, math.log(2), multiply_add(rest * rest, _polynomial(_LOG, rest), rest))
+    found = log_of_normal(select(is_subnormal, x * 2.0**54, x), select(is_subnormal, 54.0, 0.0))
     at_most_0 = select(equal(x, 0.0), -math.inf, math.nan)
     return select(x > 0.0, select(x < math.inf, found, x), at_most_0)
 

@@ -2,7 +2,8 @@
 
 import ctypes
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -15,6 +16,11 @@ LANES = 16  # two of the widest registers, so that one is at work while the othe
 _MOST_INSTRUCTIONS = 12_000  # past this, compiling takes several seconds
 _AHEAD, _A_LINE = 16, 8  # rows, and the numbers in a line of the cache
 _ENTRY = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
+_ALL = slice(None)
+
+
+class Bound(Protocol):
+    def __call__(self, vector: int, turns: slice = ...) -> None: ...
 
 
 def zeros(*shape: int) -> Floats:
@@ -28,6 +34,20 @@ def empty(*shape: int) -> Floats:
     return raw[-raw.ctypes.data // 8 % _A_LINE :][: len(raw) - _A_LINE].reshape(*shape, LANES)
 
 
+def zeros_by_name(vectors: int, **shapes: tuple[int, int]) -> dict[str, Floats]:
+    """Arrays [vector, row, column, lane]. Those of one vector lie together."""
+    whole, found, first = zeros(vectors, sum(map(math.prod, shapes.values()))), {}, 0
+    for name, shape in shapes.items():
+        found[name] = whole[:, first : (first := first + math.prod(shape))]
+        found[name] = found[name].reshape(vectors, *shape, LANES)
+    return found
+
+
+def fill_lanes(array: Floats, values: np.ndarray) -> None:
+    """An array of one row, from [column, run]."""
+    array[:, 0] = values.reshape(len(values), len(array), LANES).swapaxes(0, 1)
+
+
 def in_lanes(values: np.ndarray) -> Floats:
     """[vector, row, column, lane], from [row, column, run] or [column, run]."""
     rows, columns, runs = (1, *values.shape)[-3:]
@@ -38,8 +58,10 @@ def in_lanes(values: np.ndarray) -> Floats:
 
 def by_run(values: Floats) -> Floats:
     """[..., run], from [vector, ..., lane]."""
-    runs = len(values) * LANES
-    return np.ascontiguousarray(np.moveaxis(values, 0, -2)).reshape(*values.shape[1:-1], runs)
+    runs, last = len(values) * LANES, values.ndim - 1
+    return np.ascontiguousarray(values.transpose(*range(1, last), 0, last)).reshape(
+        *values.shape[1:-1], runs
+    )
 
 
 class _Writer(Assembly):
@@ -145,22 +167,25 @@ class Loop:
         self._code, self._plan_width = machine_code(text), plan_width
         self._entry = _ENTRY(self._code.address)
 
-    def on(self, plan: Integers, **arrays: Floats) -> Callable[[int], None]:
+    def on(self, plan: Integers, **arrays: Floats) -> Bound:
         """A function that runs one vector of lanes, and releases Python's lock meanwhile.
 
         An array with a fourth axis, in front, has a part for each vector.
         """
         plan, used = np.ascontiguousarray(plan, np.int64), [arrays[x.name] for x in self._arrays]
         assert plan.shape[1] == self._plan_width
-        assert all(x.flags.c_contiguous and x.dtype == np.float64 for x in used)
+        assert all(
+            x.dtype.char == "d" and x[: 1 if x.ndim == 4 else None].flags.contiguous for x in used
+        )
         vectors = np.arange(max(len(x) if x.ndim == 4 else 1 for x in used))[:, None]
         strides = [x.strides[0] * (x.ndim == 4) for x in used]
         starts = np.array([x.ctypes.data for x in used], np.int64) + vectors * strides
         addresses = range(starts.ctypes.data, starts.ctypes.data + starts.nbytes, starts.strides[0])
-        rows = plan.ctypes.data
+        rows, row, every = plan.ctypes.data, plan.strides[0], range(len(plan))
 
-        def run(vector: int, _: object = (starts, used)) -> None:  # which must outlive this call
-            if len(plan):
-                self._entry(addresses[vector], rows, len(plan))
+        # The last must outlive this call.
+        def run(vector: int, turns: slice = _ALL, _: object = (plan, starts, used)) -> None:
+            if own := every[turns]:
+                self._entry(addresses[vector], rows + own.start * row, len(own))
 
         return run

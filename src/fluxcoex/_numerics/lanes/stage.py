@@ -63,23 +63,27 @@ class Stage(Tape):
     def add(self, array: Array, values: Iterable[Any], at: int | None = None) -> None:
         self.writes += [Write(array, at, k, operand(x), True) for k, x in enumerate(values)]
 
-    def apply(self, traced: Traced, inputs: Sequence[Any]) -> list[Any]:
-        """A program's outputs. What it has calculated for other inputs is not done again."""
-        known: dict[str, Any] = {}
+    def apply(self, traced: Traced, inputs: Sequence[Any], like_varying: int = 0) -> list[Any]:
+        """A program's outputs. What it has calculated for other inputs is not done again.
+
+        So many of the first inputs get the arithmetic of those that vary, even if they are fixed.
+        """
+        known, varying = dict[str, Any](), set[str]()
         divisors = Counter(each[2] for _, each in traced.instructions if each[0] == _DIVISION)
 
         def of(name: str) -> Any:
             return known[name] if name[0] == "%" else constant(name)
 
         for register, (operation, *names) in traced.instructions:
-            operands = list(map(of, names))
-            is_varying = any(map(self._varies, operands))
+            operands, is_varying = list(map(of, names)), not varying.isdisjoint(names)
             if operation[0] == "input":
                 known[register] = self.lane(inputs[operation[1]])
-            elif operation == _DIVISION and divisors[names[1]] > 1 and self._varies(operands[1]):
+                is_varying = operation[1] < like_varying or self._varies(known[register])
+            elif operation == _DIVISION and divisors[names[1]] > 1 and names[1] in varying:
                 known[register] = operands[0] * (1.0 / operands[1])  # a CPU divides slowly
             elif is_varying and operation[0] == "intrinsic" and operation[1] in FUNCTIONS:
                 known[register] = FUNCTIONS[operation[1]](*operands)
             else:
                 known[register] = self.value(operation, *operands)
+            varying.update([register] * is_varying)
         return [self.lane(of(name)) for name in traced.outputs]

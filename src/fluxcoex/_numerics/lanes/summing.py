@@ -8,20 +8,24 @@ import numpy as np
 from fluxcoex._base.columns import Floats, Integers
 from fluxcoex._numerics.compiler.tape import select
 from fluxcoex._numerics.compiler.tracing import Traced
-from fluxcoex._numerics.lanes.elementary import log
-from fluxcoex._numerics.lanes.loop import zeros
+from fluxcoex._numerics.lanes.elementary import log_of_normal
+from fluxcoex._numerics.lanes.lane import larger
 from fluxcoex._numerics.lanes.rewriting import arguments_of_logs
 from fluxcoex._numerics.lanes.stage import Array, Stage
 
 _MOST_TURNS = 8  # between one `take` and the next, so that no sensible product overflows
 
 
-def ends_of_sums(bins: Integers) -> Integers:
+def ends_of_sums(bins: Integers, most_turns: int = _MOST_TURNS) -> Integers:
     """1 in each turn that must `take` the sums, for these rows to add them to."""
     is_last = np.append(bins[1:] != bins[:-1], True)
     turns = np.arange(len(bins))
     firsts = np.maximum.accumulate(np.where(np.roll(is_last, 1), turns, 0))
-    return (is_last | ((turns - firsts + 1) % _MOST_TURNS == 0)).astype(np.int64)
+    return (is_last | ((turns - firsts + 1) % most_turns == 0)).astype(np.int64)
+
+
+def _checked_log(x: Any) -> Any:
+    return select(x > 1e-300, select(x < math.inf, log_of_normal(x), x), math.nan)
 
 
 class Pending:
@@ -34,10 +38,15 @@ class Pending:
         self._are_products = [each is not None for each in arguments]
         self._array = Array("pending", count)
 
-    def empty(self, vectors: int) -> Floats:
-        array = zeros(vectors, 1, len(self._are_products))
-        array[:, :, self._are_products] = 1
-        return array
+    @property
+    def empty(self) -> Floats:
+        """[column, 1]: what the array `pending` starts with."""
+        return np.array(self._are_products, np.float64)[:, None]
+
+    def exponentials(self, outputs: list[Any], given: list[Any]) -> list[Any]:
+        """Of the program's own outputs, where those are finite. `given` has them too."""
+        parts = zip(self._are_products, outputs, given, strict=False)
+        return [x if is_product else other for is_product, x, other in parts]
 
     def finite_if_sound(self, outputs: list[Any]) -> list[Any]:
         """For each, something that is finite just if the program's own output is."""
@@ -45,16 +54,16 @@ class Pending:
         return [select(x > 0.0, x, math.nan) if is_product else x for is_product, x in pairs]
 
     def add(self, stage: Stage, outputs: list[Any], condition: Any = True) -> None:
-        parts = zip(
-            self._are_products, stage.read(self._array), self.finite_if_sound(outputs), strict=True
+        sums = (
+            select(condition, a * larger(0.0, b) if is_product else a + b, a)
+            for is_product, a, b in zip(
+                self._are_products, stage.read(self._array), outputs, strict=False
+            )
         )
-        sums = (select(condition, a * b if is_product else a + b, a) for is_product, a, b in parts)
         stage.write(self._array, sums)
 
     def take(self, stage: Stage) -> list[Any]:
         """The sums, which then start again. A product that has lost its digits gives NaN."""
         stage.write(self._array, map(float, self._are_products))
         pairs = zip(self._are_products, stage.read(self._array), strict=True)
-        return [
-            log(select(x > 1e-300, x, math.nan)) if is_product else x for is_product, x in pairs
-        ]
+        return [_checked_log(x) if is_product else x for is_product, x in pairs]

@@ -1,7 +1,6 @@
 """The other starts that are tried, and how to tell whether they have made a difference."""
 
-from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -29,16 +28,21 @@ def nudges(species: int) -> Floats:
     return NUDGE * np.random.default_rng(0).permutation(np.linspace(0.5, 1.5, species))
 
 
-def far_starts(started: Flags, has_shares: bool = False) -> Iterator[tuple[Floats, Floats, float]]:
+def far_starts(started: Flags, has_shares: bool = False) -> list[tuple[Floats, Floats, float]]:
     """For each: multiples of the typical densities, a nudge, and how uneven the shares are."""
-    random = np.random.default_rng(0)
+    return _far_starts(started.tobytes(), has_shares)
+
+
+@lru_cache(maxsize=64)
+def _far_starts(flags: bytes, has_shares: bool) -> list[tuple[Floats, Floats, float]]:
+    started, random = np.frombuffer(flags, bool), np.random.default_rng(0)
     uneven = [np.exp(random.normal(0, 1.5, len(started))) for _ in range(2)]
     spreads: list[Floats | float] = [
         *_SCALES,
         *[*uneven, *(1 / x for x in uneven)] * int(started.sum() > 1),
     ]
-    for spread, shares in [(x, 0.0) for x in spreads] + [(1.0, x) for x in _UNEVEN] * has_shares:
-        yield np.where(started, spread, 0.0), NUDGE * random.random(len(started)), shares
+    pairs = [(x, 0.0) for x in spreads] + [(1.0, x) for x in _UNEVEN] * has_shares
+    return [(np.where(started, x, 0.0), NUDGE * random.random(len(started)), y) for x, y in pairs]
 
 
 def to_one_digit(values: Floats) -> Floats:

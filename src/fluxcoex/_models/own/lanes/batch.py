@@ -16,7 +16,7 @@ from fluxcoex._models.own.lanes.tables import RUN, simulate
 from fluxcoex._models.own.lanes.weather import room_for
 from fluxcoex._numerics.lanes.loop import LANES
 
-_MOST_VECTORS, _GROUP_VALUES = 31, 2**22  # rows of 32 would all compete for one line of the cache
+_MOST_VECTORS, _GROUP_VALUES = 63, 2**23  # rows of 64 would all compete for one line of the cache
 _VALUES_A_RATE = 500  # its batches and blocks
 
 

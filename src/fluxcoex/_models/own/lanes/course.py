@@ -10,7 +10,8 @@ import numpy as np
 from fluxcoex._analysis.batches import Batches, batches_in
 from fluxcoex._analysis.partition import spans
 from fluxcoex._base.columns import Floats, Integers
-from fluxcoex._models.own.lanes.layout import AT_BATCH, AT_BLOCK, AT_DRIVERS, Clock
+from fluxcoex._models.own.doubting.starts import checkpoints
+from fluxcoex._models.own.lanes.layout import AT_BATCH, AT_BLOCK, AT_DRIVERS, AT_SUMMING, Clock
 from fluxcoex._numerics.lanes.summing import ends_of_sums
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -36,6 +37,8 @@ class Course(NamedTuple):
     def without(self, *columns: int) -> "Course":
         """With none of what these columns of the plan would record."""
         plan = self.plan.copy()
+        if AT_BATCH in columns:
+            plan[:, AT_SUMMING] = ends_of_sums(plan[:, AT_BLOCK])
         plan[:, columns] = 0
         return self._replace(plan=plan, omitted=(*self.omitted, *columns))
 
@@ -69,15 +72,18 @@ def course(steps: int, burn_in: int, step_length: float, drivers: int, factors: 
     starts, length = np.where(part == 0, 0, np.roll(ends, 1)), step_length or 1
     is_counted = ends_step & is_measured
     weight = is_counted / is_counted.cumsum().clip(1)
-    clock = Clock((step + starts) * length, (ends - starts) * length, ends_step, is_counted, weight)
     sizes = np.array([span.stop - span.start for span in spans(measured)[1:]])
     batch, block = (
         np.where(is_measured, np.searchsorted(each.cumsum(), step - burn_in, "right"), len(each))
         for each in (batches.sizes, sizes)
     )
+    times = (step + starts) * length, (ends - starts) * length
+    clock = Clock(*times, ends_step, is_counted, weight, np.append(np.diff(batch) != 0, True))
     is_point = is_measured & factors & (~ends_step if step_length else True)
     point = np.where(is_point, is_point.cumsum() - 1, is_point.sum())
     columns = [np.arange(len(step)), batch, block, point, np.where(is_point, block, len(sizes))]
-    columns += [ends_of_sums(batch), is_measured]
+    checkpoint = np.zeros(steps + 1, np.int64)
+    checkpoint[checkpoints(steps)] = 1 + np.arange(len(checkpoints(steps)))
+    columns += [ends_of_sums(batch), is_measured, checkpoint[step + 1] * ends_step]
     plan = np.column_stack([*columns, *[step] * drivers])
     return Course(np.column_stack(clock), plan, batches, sizes, block[is_point], measured * length)

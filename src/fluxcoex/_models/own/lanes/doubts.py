@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from fluxcoex._analysis.errors import block_errors, errors
-from fluxcoex._base.columns import Flags, Floats
+from fluxcoex._base.columns import Flags
 from fluxcoex._models.own.doubting import other_state, rarity
 from fluxcoex._models.own.doubting.starts import (
     CHECKPOINTS,
@@ -23,7 +22,6 @@ from fluxcoex._models.own.doubting.starts import (
     nudges,
     to_one_digit,
 )
-from fluxcoex._models.own.lanes.course import Course
 from fluxcoex._models.own.lanes.group import Group, vectors_with
 from fluxcoex._models.own.lanes.layout import (
     AT_BATCH,
@@ -33,7 +31,7 @@ from fluxcoex._models.own.lanes.layout import (
     AT_SUMMING,
 )
 from fluxcoex._models.own.lanes.runs import Runs, Starts
-from fluxcoex._numerics.lanes.loop import LANES, by_run
+from fluxcoex._numerics.lanes.loop import LANES
 
 _RARE_STEPS = 128  # in which a rare invader must differ from an absent one, to be tried further
 _UNMEASURED = AT_BATCH, AT_POINTS_BLOCK, AT_MEASURING
@@ -55,16 +53,6 @@ def differences(one: Runs, other: Runs, wanted: Flags) -> Flags:
     return found
 
 
-def _at_checkpoints(
-    group: Group, course: Course, starts: Starts, wanted: Flags
-) -> Iterator[Floats]:
-    """The densities and state at each. It moves the runs that are `wanted` by then."""
-    arrays = group.arrays(starts, course)
-    for first, last in pairwise([0, *checkpoints(group.scenario.length)]):
-        group.advance(arrays, course.plan[first:last], wanted)
-        yield by_run(arrays["own"][:, 0])
-
-
 class Doubts:
     """The runs from other starts than those of `runs`."""
 
@@ -76,27 +64,19 @@ class Doubts:
         )
         self._bare = self._short.without(*_UNMEASURED, AT_BLOCK, AT_SUMMING)
         self._stops = checkpoints(group.scenario.length)
-        self._own_course = _at_checkpoints(group, self._bare, runs.starts, self._wanted)
-        self._reached: list[Floats] = []
-
-    def _given(self, checkpoint: int) -> Floats:
-        if self._stops[checkpoint] == self._group.scenario.length:
-            return self._runs.final
-        if checkpoint == len(self._reached):
-            self._reached.append(next(self._own_course))
-        return self._reached[checkpoint]
 
     def _apart(
         self, starts: Starts, wanted: Flags, closeness: float, at_the_end: float = 0
     ) -> Flags:
         """Those that do not soon join the course of the given start, as in `Glance.merges`."""
         apart = wanted & self._wanted
-        course = _at_checkpoints(self._group, self._bare, starts, apart)
+        course = self._group.at_checkpoints(starts, self._bare, apart)
         for k, stop in enumerate(self._stops):
             if not apart.any() or (stop > CHECKPOINTS[-1] and not at_the_end):
                 break
             allowed = max(closeness, at_the_end * (stop == self._stops[-1]))
-            apart &= ~have_merged(next(course), self._given(k), self._group.initial, allowed)
+            given = self._runs.at_checkpoint(k)
+            apart &= ~have_merged(next(course), given, self._group.initial, allowed)
         return apart
 
     @cached_property

@@ -11,7 +11,7 @@ from typing import Any
 from fluxcoex._models.own.lanes import methods
 from fluxcoex._models.own.lanes.layout import AT_CLOCK, Arrays, Clock, Layout
 from fluxcoex._models.own.lanes.methods import Vector
-from fluxcoex._models.own.lanes.stepping import add_growth, measuring, record
+from fluxcoex._models.own.lanes.stepping import add_growth, at_checkpoints, measuring, record
 from fluxcoex._models.own.solving.system import HIGHEST, LOWEST
 from fluxcoex._numerics.compiler.tape import OPERATIONS, select
 from fluxcoex._numerics.lanes.elementary import exp, rough_power
@@ -145,4 +145,10 @@ def _end(layout: Layout) -> Stage:
 
 
 def continuous(layout: Layout) -> list[Stage]:
-    return [_begin(layout), _attempt(layout), _end(layout), measuring(layout)]
+    return [
+        _begin(layout),
+        _attempt(layout),
+        _end(layout),
+        measuring(layout),
+        at_checkpoints(layout),
+    ]

@@ -1,12 +1,15 @@
 """Some hundreds of runs of one scenario, each a draw and a replicate, that can start anywhere."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from fluxcoex._base.columns import Flags, Floats, Integers
 from fluxcoex._base.progress import noting, tick, topic
 from fluxcoex._models.own.binding import Scenario
+from fluxcoex._models.own.doubting.starts import CHECKPOINTS, checkpoints
 from fluxcoex._models.own.lanes.course import Course, course
 from fluxcoex._models.own.lanes.engine import Engine
 from fluxcoex._models.own.lanes.flowing import first_controls
@@ -16,7 +19,15 @@ from fluxcoex._models.own.lanes.runs import Runs, Starts
 from fluxcoex._models.own.lanes.values import drawn_values, starting_values
 from fluxcoex._models.own.lanes.weather import weather
 from fluxcoex._models.own.solving.failures import unbounded_from, without_bound
-from fluxcoex._numerics.lanes.loop import LANES, in_lanes, zeros
+from fluxcoex._numerics.lanes.loop import (
+    LANES,
+    by_run,
+    empty,
+    fill_lanes,
+    in_lanes,
+    zeros,
+    zeros_by_name,
+)
 from fluxcoex._numerics.lanes.summing import Pending
 
 
@@ -62,50 +73,69 @@ class Group:
     def arrays(self, starts: Starts, course: Course, factor_rows: int = 1) -> dict[str, Floats]:
         """For the loop, at the start of a run."""
         layout, started, vectors = self._layout, starts.densities > 0, len(self.open) // LANES
-        species = layout.species
-        progress, solver = zeros(vectors, 1, 2), zeros(vectors, 1, len(first_controls(layout)))
-        progress[:, :, 0], solver[:] = 1, np.array(first_controls(layout))[:, None]
+        species, own, controls = (
+            layout.species,
+            layout.species + layout.state,
+            first_controls(layout),
+        )
+        arrays = zeros_by_name(
+            vectors,
+            started=(1, species),
+            own=(1, own),
+            logs=(1, species),
+            progress=(1, 2),
+            solver=(1, len(controls)),
+            pending=(1, species),
+            in_batch=(1, species),
+            moments=(1, 2 * (species + 1)),
+            opening=(2 + len(CHECKPOINTS), own),
+            by_block=(course.rows(AT_BLOCK), species),
+        )
         densities = np.where(started, starts.densities, starts.rare)
-        return {
+        fill_lanes(arrays["started"], started)
+        fill_lanes(arrays["own"], np.concatenate([densities, starts.state]))
+        fill_lanes(arrays["logs"], np.log(np.where(started, densities, 1)))
+        arrays["progress"][:, :, 0], arrays["pending"][:] = 1, self._pending.empty
+        arrays["solver"][:] = np.array(controls)[:, None]
+        return arrays | {
             "clock": course.clock,
             "parameters": self.parameters,
             "weather": self._weather,
-            "started": in_lanes(started),
-            "own": in_lanes(np.vstack([densities, starts.state])),
-            "logs": in_lanes(np.log(np.where(started, densities, 1))),
-            "progress": progress,
-            "solver": solver,
-            "pending": self._pending.empty(vectors),
-            "moments": zeros(vectors, 1, 2 * (species + 1)),
-            "by_batch": zeros(vectors, course.rows(AT_BATCH), species),
-            "by_block": zeros(vectors, course.rows(AT_BLOCK), species),
-            "factors": zeros(factor_rows, layout.factors),  # of one vector, to stay in the cache
+            "by_batch": empty(vectors, course.rows(AT_BATCH), species),
+            "factors": empty(factor_rows, layout.factors),  # of one vector, to stay in the cache
             "factor_sums": zeros(vectors, course.rows(AT_POINTS_BLOCK), layout.factors),
         }
 
-    def advance(
-        self,
-        arrays: dict[str, Floats],
-        plan: Integers,
-        wanted: Flags,
-        then: Callable[[int], None] | None = None,
-    ) -> None:
+    def advance(self, run: Callable[[int], None], turns: int, wanted: Flags) -> None:
         """Runs that are not `wanted` may or may not move."""
-        run = self.engine.loop.on(plan, **arrays)
         for vector in vectors_with(wanted).tolist():
             run(vector)
-            if then:
-                then(vector)
-            tick(LANES * len(plan), "steps")
+            tick(LANES * turns, "steps")
 
     def run(
         self, starts: Starts, course: Course, wanted: Flags, partition: Partition | None = None
     ) -> Runs:
-        arrays = self.arrays(starts, course, partition.factor_rows if partition else 1)
-        average, sums = partition.averager(arrays) if partition else (None, np.zeros(0))
-        self.advance(arrays, course.plan, wanted, average)
-        averages = partition.averages(sums, arrays) if partition else None
+        arrays, averages = (
+            self.arrays(starts, course, partition.factor_rows if partition else 1),
+            None,
+        )
+        arrays["by_batch"][~wanted.reshape(-1, LANES).any(axis=1)] = 0
+        run = self.engine.loop.on(course.plan, **arrays)
+        if partition:
+            averaged, sums = partition.after(run, arrays)
+            self.advance(averaged, len(course.plan), wanted)
+            averages = partition.averages(sums, arrays)
+        else:
+            self.advance(run, len(course.plan), wanted)
         return Runs(starts, course, arrays, self.scenario.richness_threshold, averages)
+
+    def at_checkpoints(self, starts: Starts, course: Course, wanted: Flags) -> Iterator[Floats]:
+        """The densities and state at each. It moves the runs that are `wanted` by then."""
+        arrays = self.arrays(starts, course)
+        run = self.engine.loop.on(course.plan, **arrays)
+        for first, last in pairwise([0, *checkpoints(self.scenario.length)]):
+            self.advance(partial(run, turns=slice(first, last)), last - first, wanted)
+            yield by_run(arrays["own"][:, 0])
 
     def varies(self, driver: int) -> Flags:
         """Whether its means differ from its first value. Only `resimulated` has them."""

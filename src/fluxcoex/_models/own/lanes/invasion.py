@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fluxcoex._analysis.errors import block_errors
 from fluxcoex._analysis.invasion import term_columns
-from fluxcoex._analysis.partition import term_names, terms
+from fluxcoex._analysis.partition import term_names
 from fluxcoex._base.columns import Flags, Floats, Table, Tables
 from fluxcoex._models.own.doubting.findings import note_attractor
+from fluxcoex._models.own.lanes.comparing import compared
 from fluxcoex._models.own.lanes.doubts import Doubts
 from fluxcoex._models.own.lanes.engine import residents_of
 from fluxcoex._models.own.lanes.group import Group
@@ -21,7 +21,6 @@ from fluxcoex._models.own.lanes.tables import (
     each_species,
     note_contradicted,
     rows,
-    signs_in,
 )
 
 
@@ -44,38 +43,8 @@ def _settled_runs(group: Group, species: Flags, invaders: Flags) -> Runs:
             note = partial(_note_attractor, group, runs, other, invaders)
             group.note(np.any(differs[invaders], axis=0), note)
     if runs.averages is not None:
-        group.leave(~np.isfinite(runs.averages.sum(axis=(0, 1, 2))))
+        group.leave(~np.isfinite(runs.averages.reshape(-1, len(group.open)).sum(axis=0)))
     return runs
-
-
-def _compared(group: Group, runs: Runs, invader: int, count: int) -> dict[str, Floats]:
-    """As `Comparison.of`. `estimates` are the invader's rate, the residents', and the terms.
-
-    Only the rate's error is fitted to the memory of the series. The others are from their blocks,
-    and are widened as much as that of the rate has been.
-    """
-    averages, times = runs.growth[None], group.generation_times
-    averages = averages if runs.averages is None else np.concatenate([runs.averages, averages])
-    weights = runs.present * times / times[invader] / runs.present.sum(axis=0).clip(1)
-    resident, of_invader = (averages * weights).sum(axis=2), averages[:, :, invader]
-    own, others = terms(of_invader, count), terms(resident, count)
-    estimates = np.concatenate([of_invader[-1:], resident[-1:], own - others])
-    errors = runs.errors(invader)
-    plain = block_errors(estimates.transpose(1, 0, 2), runs.course.batches)
-    standard = plain * np.fmax(1, errors.standard / np.where(plain[0] > 0, plain[0], np.nan))
-    standard[0] = errors.standard
-    return {
-        "estimates": estimates[:, 0],
-        "errors": np.maximum(standard, group.scenario.least_error),
-        "invader_part": own[:, 0],
-        "resident_part": others[:, 0],
-        "steps_needed": errors.steps_needed.astype(np.int64),
-        "signs": signs_in(runs, invader, errors),
-        "present": runs.present,
-        "rates": runs.growth[0],
-        "weights": weights,
-        "settled": runs.settled,
-    }
 
 
 def _residents(group: Group, found: dict[str, Any], lost: Flags) -> Table:
@@ -94,17 +63,17 @@ def _residents(group: Group, found: dict[str, Any], lost: Flags) -> Table:
 
 def invade(group: Group) -> Tables:
     scenario, size, starters = group.scenario, len(group.initial), group.scenario.starters()
-    factors, compared = group.engine.factors, []
+    factors, each_invader = group.engine.factors, []
     kinds, named = term_names(factors)
     full = None if starters.all() else _settled_runs(group, starters, ~starters)
     for invader, alone in enumerate(np.eye(size, dtype=bool)):
         runs = full if full and not starters[invader] else None
         runs = runs or _settled_runs(group, residents_of(scenario, invader), alone)
-        compared.append(_compared(group, runs, invader, len(factors)))
+        each_invader.append(compared(group, runs, invader, len(factors)))
         if scenario.partition == "resimulated":
-            kinds, named = resimulated(group, runs, invader, compared[-1])
+            kinds, named = resimulated(group, runs, invader, each_invader[-1])
     full = full or _settled_runs(group, starters, np.zeros(size, bool))
-    found = {name: np.array([each[name] for each in compared]) for name in compared[0]}
+    found = {name: np.array([each[name] for each in each_invader]) for name in each_invader[0]}
     note_contradicted(group, full, found["present"], found["signs"])
     (wanted, numbers), estimates, errors = each_species(group), found["estimates"], found["errors"]
     lost = full.present & ~found["present"] & ~np.eye(size, dtype=bool)[..., None]

@@ -6,9 +6,8 @@ from fluxcoex._numerics.compiler.tracing import Traced
 from fluxcoex._numerics.lanes.stage import Array, Stage
 
 # The last is followed by a column for each further driver, so that any of them can be held.
-AT_CLOCK, AT_BATCH, AT_BLOCK, AT_POINT, AT_POINTS_BLOCK, AT_SUMMING, AT_MEASURING, AT_DRIVERS = (
-    range(8)
-)
+AT_CLOCK, AT_BATCH, AT_BLOCK, AT_POINT, AT_POINTS_BLOCK = range(5)
+AT_SUMMING, AT_MEASURING, AT_CHECKPOINT, AT_DRIVERS = range(5, 9)
 
 
 class Clock(NamedTuple):
@@ -19,6 +18,7 @@ class Clock(NamedTuple):
     ends_step: Any  # 1 or 0
     is_counted: Any  # whether it ends a measured step
     weight: Any  # of that in the running means
+    ends_batch: Any
 
 
 class Layout(NamedTuple):
@@ -46,11 +46,13 @@ class Arrays:
         self.started = Array("started", species, is_fixed=True)  # 1 or 0
         self.weather = Array("weather", sum(layout.drivers), is_streamed=True)
         self.own = Array("own", species + layout.state)  # densities, then other state
+        self.opening = Array("opening", species + layout.state)  # those at each checkpoint, from 1
         self.logs = Array("logs", species)  # of the densities of those that started
         self.progress = Array("progress", 2)  # 1 until the run fails, and the steps completed
         self.solver = Array("solver", 3 + species + layout.state)
         self.moments = Array("moments", 2 * (species + 1))  # means, then sums of squares
         self.by_batch, self.by_block = Array("by_batch", species), Array("by_block", species)
+        self.in_batch = Array("in_batch", species)  # the sums of the one that is under way
         self.factors = Array("factors", layout.factors)
         self.factor_sums = Array("factor_sums", layout.factors)
 

@@ -1,11 +1,10 @@
 """The averages of a partition in lanes, which are those of `series_averages`.
 
 The factors' means lie after their series, so holding one and permuting it are both a choice of
-rows. All the cases are then one plan, for one loop.
+rows. All the cases are then `passes` of a loop.
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 
@@ -14,26 +13,13 @@ from fluxcoex._analysis.series_averages import groups_of
 from fluxcoex._analysis.shuffling import Shuffling
 from fluxcoex._base.columns import Floats, Integers
 from fluxcoex._models.own.lanes.course import Course
+from fluxcoex._models.own.lanes.means import average_cases, hold_means
+from fluxcoex._models.own.lanes.passes import Growth, Passes
 from fluxcoex._models.own.measuring.averaging import Held
 from fluxcoex._numerics.compiler.tracing import Traced
-from fluxcoex._numerics.lanes.loop import Loop, by_run, zeros
-from fluxcoex._numerics.lanes.stage import Array, Stage
-from fluxcoex._numerics.lanes.summing import Pending, ends_of_sums
+from fluxcoex._numerics.lanes.loop import LANES, zeros
 
 _FOR_SLOPES, _FOR_A_SLOPE = 384, (16, 128)  # points
-
-
-@lru_cache(maxsize=8)
-def _loop(growth: Traced, slots: tuple[range, ...], parameters: int) -> Loop:
-    """The plan has the row of each factor, the row to add to, and whether to do so now."""
-    stage, factors = Stage("growth"), Array("factors", sum(map(len, slots)))
-    at = {column: k for k, slot in enumerate(slots) for column in slot}
-    inputs = [stage.read(factors, at[column])[column] for column in sorted(at)]
-    inputs += stage.read(Array("parameters", parameters, is_fixed=True))
-    pending, summing = Pending(growth, len(growth.outputs)), Stage("summing", len(slots) + 1)
-    pending.add(stage, stage.apply(pending.traced, inputs))
-    summing.add(Array("sums", len(growth.outputs)), pending.take(summing), len(slots))
-    return Loop([stage, summing], len(slots) + 2)
 
 
 class Partition:
@@ -47,23 +33,22 @@ class Partition:
     ) -> None:
         self._slots = tuple(range(each.start, each.stop) for each in held.slots)
         self._width, self._species = sum(map(len, self._slots)), len(growth.outputs)
-        self._blocks, self._counts = course.point_blocks, np.bincount(course.point_blocks)
+        self._blocks, self._counts = course.point_blocks, np.bincount(course.point_blocks) * 1.0
         self._wanted = [groups_of(case, held.meanless) for case in cases(len(self._slots))][:-1]
         self._distinct = list(dict.fromkeys(self._wanted))
         self._rows = len(self._counts) + 1 + self._width
         self._for_a_slope = int(np.clip(_FOR_SLOPES // self._width, *_FOR_A_SLOPE))
-        self._shuffles, parts, points = [], [], len(self._blocks)
+        passes, points = [], len(self._blocks)
+        self._shares = np.zeros((len(self._distinct), 2 + self._width))
         for case, groups in enumerate(self._distinct):
             shuffles = shuffling.orders(points, points, max(0, len(groups) - 1))
-            self._shuffles.append(len(shuffles))
-            parts += [self._averaging(case, [*x, np.arange(points)]) for x in shuffles if groups]
-        parts += [self._for_slopes(case, shuffling.random) for case in range(len(self._distinct))]
-        plan = np.vstack(parts)
-        self._plan = np.column_stack([plan, ends_of_sums(plan[:, -1])])
-        self._loop, self._pending = (
-            _loop(growth, self._slots, parameters),
-            Pending(growth, self._species),
-        )
+            self._shares[case, :2] = len(groups), len(shuffles)
+            self._shares[case, 2:][self._held(case)[1]] = 1 / (self._for_a_slope if groups else 1)
+            passes += [self._averaging(case, [*x, np.arange(points)]) for x in shuffles if groups]
+        slopes = [self._for_slopes(case, shuffling.random) for case in range(len(self._distinct))]
+        function = Growth(growth, self._slots, parameters)
+        self._passes = [Passes(function, np.vstack(passes), points)] if passes else []
+        self._passes += [Passes(function, np.vstack(slopes)[None])] * any(map(len, slopes))
         self.factor_rows = points + 1 + self._width
 
     def _turns(self, case: int, orders: list[Integers], count: int) -> Integers:
@@ -79,7 +64,7 @@ class Partition:
         plan[:, -1] = case * self._rows
         passes = np.array([plan[order.argsort()] for order in orders])
         passes[:, :, -1] += self._blocks
-        return np.vstack(list(passes))
+        return passes
 
     def _held(self, case: int) -> tuple[list[int], list[int]]:
         """The factors, and their columns."""
@@ -101,43 +86,27 @@ class Partition:
         plan[:, -1] = case * self._rows + len(self._counts) + rows.repeat(points)
         return plan
 
-    def averager(self, arrays: dict[str, Floats]) -> tuple[Callable[[int], None], Floats]:
-        """A function to call for each vector while its factors are at hand, and its sums.
-
-        It leaves in `factor_sums` each block's deviation from the mean, in units of the move.
-        """
+    def after(
+        self, run: Callable[[int], None], arrays: dict[str, Floats]
+    ) -> tuple[Callable[[int], None], Floats]:
+        """What runs a vector, and then averages while its factors are at hand; and its sums."""
         sums = zeros(len(arrays["own"]), len(self._distinct) * self._rows, self._species)
-        factors, parameters = arrays["factors"], arrays["parameters"]
-        own = {"factors": factors, "parameters": parameters, "pending": self._pending.empty(1)[0]}
-        run = self._loop.on(self._plan, sums=sums, **own)
-        counts, moves = self._counts[:, None, None], np.eye(1 + self._width, self._width, -1)
+        factors, blocks = arrays["factors"], arrays["factor_sums"]
+        loops = [each.on(factors, arrays["parameters"], sums) for each in self._passes]
 
         def average(vector: int) -> None:
-            blocks = arrays["factor_sums"][vector, :-1]
-            mean = blocks.sum(axis=0) / len(self._blocks)
-            blocks[:] = blocks / counts - mean
-            move = blocks.max(axis=0) / 8  # about the mean's error, and within the factor's range
-            # Rounding must not move a constant.
-            is_steady = move <= 1e-13 * np.abs(mean)
-            mean = np.where(np.abs(mean - factors[0]) <= 1e-13 * np.abs(mean), factors[0], mean)
-            factors[len(self._blocks) :] = mean + moves[:, :, None] * np.where(is_steady, 0, move)
-            blocks /= np.where(is_steady, np.inf, move)
             run(vector)
+            hold_means(self._counts, blocks[vector], factors)
+            for each in loops:
+                each(vector)
 
         return average, sums
 
     def averages(self, sums: Floats, arrays: dict[str, Floats]) -> Floats:
         """[case, span, species, run], but for the last case, which the run has measured."""
-        found, counts = {}, self._counts[:, None, None]
-        by_case = by_run(sums).reshape(len(self._distinct), self._rows, self._species, -1)
-        deviations = by_run(arrays["factor_sums"][:, :-1])
-        for case, (groups, own) in enumerate(zip(self._distinct, by_case, strict=True)):
-            blocks, (whole, *moved) = own[: len(counts)] / self._shuffles[case], own[len(counts) :]
-            changes = (moved - whole) / (self._for_a_slope if groups else 1)
-            if groups:
-                whole = blocks.sum(axis=0) / (counts.sum() * len(groups))
-            blocks = blocks / counts + (1 - len(groups)) * whole
-            for column in self._held(case)[1]:
-                blocks += deviations[:, column, None] * changes[column]
-            found[groups] = np.concatenate([whole[None], blocks])
-        return np.array([found[groups] for groups in self._wanted])
+        count, runs = len(self._distinct), len(sums) * LANES
+        by_case = sums.reshape(len(sums), count, self._rows, self._species, LANES)
+        found = np.empty((count, 1 + len(self._counts), self._species, runs))
+        average_cases(self._counts, self._shares, by_case, arrays["factor_sums"], found)
+        places = list(map(self._distinct.index, self._wanted))
+        return found if len(places) == count else found[places]

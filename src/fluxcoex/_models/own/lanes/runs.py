@@ -38,6 +38,10 @@ class Runs:
         """Densities and other state."""
         return self._row("own")
 
+    def at_checkpoint(self, k: int) -> Floats:
+        """As `final`."""
+        return by_run(self.arrays["opening"][:, 1 + k])
+
     @cached_property
     def logs(self) -> Floats:
         """Of the densities, at the end or where the run failed."""
@@ -73,9 +77,12 @@ class Runs:
     @cached_property
     def growth(self) -> Floats:
         """[span, species]."""
-        sums, sizes = by_run(self.arrays["by_block"][:, :-1]), self.course.block_sizes
-        whole = sums.sum(axis=0, keepdims=True) / sizes.sum()
-        return np.concatenate([whole, sums / sizes[:, None, None]])
+        sums, sizes = self.arrays["by_block"][:, :-1], self.course.block_sizes
+        found = np.empty((1 + len(sizes), sums.shape[2], len(sums), LANES))
+        found[1:] = sums.transpose(1, 2, 0, 3)
+        found[0] = found[1:].sum(axis=0) / sizes.sum()
+        found[1:] *= 1 / sizes[:, None, None, None]
+        return found.reshape(*found.shape[:2], -1)
 
     def by_batch(self, species: int, vectors: Integers) -> Floats:
         """[1 + batch]: growth, in the runs of some vectors."""

@@ -7,6 +7,7 @@ from typing import Any
 from fluxcoex._models.own.lanes.layout import (
     AT_BATCH,
     AT_BLOCK,
+    AT_CHECKPOINT,
     AT_CLOCK,
     AT_MEASURING,
     AT_POINT,
@@ -44,14 +45,25 @@ def measuring(layout: Layout) -> Stage:
     for k, value in enumerate(values):
         gap, square = value - moments[k], len(values) + k
         moments[k] = multiply_add(gap, clock.weight, moments[k])
-        moments[square] = multiply_add(gap * clock.is_counted, value - moments[k], moments[square])
+        gap = gap * clock.is_counted if layout.step_length else gap
+        moments[square] = multiply_add(gap, value - moments[k], moments[square])
     stage.write(arrays.moments, moments)
     stage.add(arrays.factor_sums, stage.read(arrays.factors, AT_POINT), AT_POINTS_BLOCK)
     return stage
 
 
+def at_checkpoints(layout: Layout) -> Stage:
+    stage, arrays = Stage("checkpoint", only_at=AT_CHECKPOINT), Arrays(layout)
+    stage.write(arrays.opening, stage.read(arrays.own), AT_CHECKPOINT)
+    return stage
+
+
 def add_growth(stage: Stage, arrays: Arrays, growth: list[Any]) -> None:
-    stage.add(arrays.by_batch, growth, AT_BATCH)
+    """`by_batch` is large, so it is written and never read, which spares clearing it."""
+    goes_on = Clock(*stage.read(arrays.clock, AT_CLOCK)).ends_batch < 1.0
+    sums = [a + b for a, b in zip(stage.read(arrays.in_batch), growth, strict=True)]
+    stage.write(arrays.by_batch, sums, AT_BATCH)
+    stage.write(arrays.in_batch, [select(goes_on, each, 0.0) for each in sums])
     stage.add(arrays.by_block, growth, AT_BLOCK)
 
 
@@ -69,7 +81,8 @@ def _step(layout: Layout, pending: Pending) -> Stage:
     ]
     goes_on = select(abs(total([*needed, *state])) < math.inf, stage.read(arrays.progress)[0], 0.0)
     pending.add(stage, out, goes_on > 0.0)
-    for has_started, density, multiplier in zip(started, own, out[-count:], strict=False):
+    multipliers = pending.exponentials(out, out[-count:])
+    for has_started, density, multiplier in zip(started, own, multipliers, strict=False):
         grown = density * multiplier
         densities.append(select(has_started, select(grown < math.exp(LOWEST), 0.0, grown), density))
     stage.write(arrays.own, [*densities, *state])
@@ -99,4 +112,5 @@ def _summing(layout: Layout, pending: Pending) -> Stage:
 def discrete(layout: Layout) -> list[Stage]:
     """As `kernel.iterate`. Once a run has failed, its `logs` stay as they were."""
     pending = Pending(layout.step, layout.species)
-    return [_step(layout, pending), _summing(layout, pending), measuring(layout)]
+    stages = [_step(layout, pending), _summing(layout, pending)]
+    return [*stages, measuring(layout), at_checkpoints(layout)]

@@ -1,5 +1,7 @@
 """A program traced with its drawn parameters as inputs, and compared with plain Python."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from fluxcoex._base.columns import Floats, Integers
@@ -21,14 +23,21 @@ def extreme_places(scenario: Scenario) -> Integers:
     return np.resize(np.column_stack([values.argmin(axis=1), values.argmax(axis=1)]), LANES)
 
 
+@lru_cache(maxsize=8)
+def _loop(traced: Traced, inputs: int, parameters: int) -> Loop:
+    stage = Stage("once")
+    given = stage.read(Array("inputs", inputs, is_shared=True), 0)
+    given += stage.read(Array("parameters", parameters, is_fixed=True))
+    stage.write(Array("found", len(traced.outputs)), stage.apply(traced, given), 0)
+    return Loop([stage], 1)
+
+
 def _results(traced: Traced, inputs: Floats, parameters: Floats) -> Floats:
     """[lane, row, output], from inputs [row, value] and parameters [value, lane]."""
-    stage, found = Stage("once"), zeros(len(inputs), len(traced.outputs))
-    given = stage.read(Array("inputs", inputs.shape[1], is_shared=True), 0)
-    given += stage.read(Array("parameters", len(parameters), is_fixed=True))
-    stage.write(Array("found", len(traced.outputs)), stage.apply(traced, given), 0)
+    loop = _loop(traced, inputs.shape[1], len(parameters))
+    found = zeros(len(inputs), len(traced.outputs))
     arrays = {"inputs": np.ascontiguousarray(inputs), "parameters": in_lanes(parameters)}
-    Loop([stage], 1).on(np.arange(len(inputs))[:, None], found=found, **arrays)(0)
+    loop.on(np.arange(len(inputs))[:, None], found=found, **arrays)(0)
     return found.transpose(2, 0, 1)
 
 

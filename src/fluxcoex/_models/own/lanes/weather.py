@@ -1,7 +1,7 @@
 """Each run's own drivers, as the plain loop would have them, made ready for the model's step."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -124,7 +124,7 @@ def weather(
     found[:, steps:] = 0
     if not how.drivers:
         return found, np.ones(len(places), bool)
-    seeds = [seed_of_draw(scenario.seed, x) for x in scenario.drawn.numbers[places].tolist()]
+    seeds = list(map(partial(seed_of_draw, scenario.seed), scenario.drawn.numbers[places].tolist()))
     if how.environment:
         states = stream_states(np.array(seeds), replicates, "environment")
         arrays, fill = _from_normals(steps, how.environment.normals, states)
