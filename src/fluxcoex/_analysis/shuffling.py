@@ -4,20 +4,27 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fluxcoex._analysis.averages import shuffled_orders
-from fluxcoex._base.columns import Integers
+from fluxcoex._numerics.permuting import permutations
 
-Orders = list[list[Integers]]  # for each permutation, an order of time for each moved group
+Orders = NDArray[np.int32]  # [permutation, moved group, point]: an order of time
 _PAIRINGS, _MOST_PERMUTATIONS = 4_000_000, 32  # the first is permutations times their length
 _LONGEST_FOR_ALL_PAIRINGS = 200
 _MOST_KEPT = 2**22  # places in time
 
 
+def _orders(random: np.random.Generator, length: int, moved: int, count: int) -> Orders:
+    if length <= _LONGEST_FOR_ALL_PAIRINGS or not isinstance(random.bit_generator, np.random.SFC64):
+        return np.array(shuffled_orders(length, moved, count, random), np.int32)
+    return permutations(random.bit_generator, count * moved, length).reshape(count, moved, length)
+
+
 @lru_cache(maxsize=2)
 def _drawn(state: tuple[Any, ...], length: int, moved: int, count: int) -> tuple[Orders, Any]:
     """With the generator's state afterwards. Every invader gets the same, as does every scenario
-    with this seed and length, and they cost as much to draw as to use."""
+    with this seed and length."""
     (words, has_spare, spare), bits = state, np.random.SFC64(0)
     held = {
         "state": {"state": np.array(words, np.uint64)},
@@ -25,9 +32,7 @@ def _drawn(state: tuple[Any, ...], length: int, moved: int, count: int) -> tuple
         "uinteger": spare,
     }
     bits.state = bits.state | held  # type: ignore[assignment]
-    orders = shuffled_orders(length, moved, count, np.random.Generator(bits))
-    compact: Any = [[each.astype(np.int32) for each in orders.pop(0)] for _ in range(len(orders))]
-    return compact, bits.state
+    return _orders(np.random.Generator(bits), length, moved, count), bits.state
 
 
 class Shuffling(NamedTuple):
@@ -37,14 +42,14 @@ class Shuffling(NamedTuple):
     def orders(self, length: int, steps: int, moved: int, effort: int = 1) -> Orders:
         """Of so many points, from a series of so many steps. They must not be changed."""
         if not moved:
-            return [[]]
+            return np.zeros((1, 0, length), np.int32)
         pairings = min(_PAIRINGS, self.most * max(length, steps))
         count = max(1, min(pairings, 4 * _PAIRINGS // effort) // length)
         if length <= _LONGEST_FOR_ALL_PAIRINGS and length**2 * effort <= 4 * _PAIRINGS:
             count = 5 * length
         bits = self.random.bit_generator
         if length * moved * count > _MOST_KEPT or not isinstance(bits, np.random.SFC64):
-            return shuffled_orders(length, moved, count, self.random)
+            return _orders(self.random, length, moved, count)
         now = bits.state
         state = tuple(now["state"]["state"].tolist()), now["has_uint32"], now["uinteger"]
         orders, bits.state = _drawn(state, length, moved, count)

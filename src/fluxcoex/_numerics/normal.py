@@ -29,7 +29,7 @@ _BITS_OF_2_TO_52 = np.float64(2**52).view(_u)
 
 
 @inlined
-def _next(state: State) -> tuple[Any, State]:
+def next_bits(state: State) -> tuple[Any, State]:
     a, b, c, counter = state
     bits = a + b + counter
     turned = (c << _u(24)) | (c >> _u(40))
@@ -38,14 +38,14 @@ def _next(state: State) -> tuple[Any, State]:
 
 @inlined
 def _uniform(state: State) -> tuple[float, State]:
-    bits, state = _next(state)
+    bits, state = next_bits(state)
     return np.int64(bits >> _u(11)) * 2.0**-53, state
 
 
 @unfused
 def _normal(state: State) -> tuple[float, State]:
     while True:
-        bits, state = _next(state)
+        bits, state = next_bits(state)
         layer, size = bits & _u(0xFF), (bits >> _u(9)) & _u(2**52 - 1)
         x = np.int64(size) * _SIGNED_WIDTHS[bits & _u(0x1FF)]
         if size < _WHOLE_LIMITS[layer]:
@@ -110,7 +110,7 @@ def fill_normal(words: Words, used: int, means: Floats, sd: float, out: Floats) 
     state, wanted = _load_state(words), (1 << used) - 1
     for time in range(len(out)):
         before = state
-        bits, state = _next(before)
+        bits, state = next_bits(before)
         size = as_doubles(((bits >> _u(9)) & _u(2**52 - 1)) | _BITS_OF_2_TO_52) - 2.0**52
         width, limit = look_up(_LAYERS, bits & _u(0x1FF))
         x, failed = size * width, not_less(size, limit) & wanted
