@@ -11,6 +11,7 @@ from scenarios import GLEANER
 
 import fluxcoex
 from fluxcoex._analysis.partition import TERMS
+from fluxcoex._models.own.measuring.growth_in_lanes import InLanes
 from fluxcoex._models.thermal.pool import pools
 from fluxcoex._running.scenario import load_scenario
 
@@ -172,3 +173,23 @@ def test_a_transient_is_warned_of():
     with pytest.warns(UserWarning, match=r"not settled: 2, 3 \(without 1\)"):
         rates = fluxcoex.invade(slow | {"steps": 1000, "burn_in": 500}).invasion
     assert rates["settled"].tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize("steps", [150, 12_345])
+def test_averages_in_lanes_are_those_of_one_point_at_a_time(monkeypatch, steps):
+    model = {
+        "species": 3,
+        "environment": lambda random, times: {
+            "rain": random.normal(size=(len(times), 3)),
+            "frost": random.random(len(times)),
+        },
+        "factors": lambda n, rain: {"crowding": 1 + np.exp(rain) @ n},
+        "growth": lambda rain, frost, crowding: np.log(0.8 + np.exp(rain - frost) / crowding),
+    }
+    used, at_once = [], InLanes.shuffled
+    monkeypatch.setattr(InLanes, "shuffled", lambda *x: used.append(at_once(*x)) or used[-1])
+    found = fluxcoex.invade({"model": model, "steps": steps}).partition
+    assert used and all(each is not None for each in used)
+    monkeypatch.setattr(InLanes, "is_usable", False)
+    expected = fluxcoex.invade({"model": model, "steps": steps}).partition
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-7, atol=1e-13)

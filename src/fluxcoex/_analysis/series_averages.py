@@ -6,14 +6,14 @@ own times and through the means. So batches give errors however short they are.
 """
 
 from collections.abc import Callable, Collection, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fluxcoex._analysis.partition import Case, cases
 from fluxcoex._analysis.series import FactorSeries, Points
-from fluxcoex._analysis.shuffling import Shuffling
+from fluxcoex._analysis.shuffling import Orders, Shuffling
 from fluxcoex._base.columns import Floats, Integers
 
 Group = tuple[int, ...]  # factors that vary together, as they did
@@ -31,6 +31,22 @@ class Conditions(NamedTuple):
 # growth [bin, species]. A point counts in each of its k bins.
 SumGrowth = Callable[[Conditions, Floats, Integers, int], Floats]
 
+
+class Shuffled(NamedTuple):
+    """The points of one patch, with some of their values from other times, in each of many ways."""
+
+    values: Floats  # [value, point]
+    unmoved: Sequence[Floats]  # for each value: those, or the one at which it is held
+    groups: Integers  # [value]: its order among those of a shuffle, or −1 if it has none
+    shuffles: Orders
+    bins: Integers  # [point]
+    bin_count: int
+
+
+# A faster way to what `SumGrowth` gives for all the shuffles together. It may give up.
+SumShuffled = Callable[[Shuffled], Floats | None]
+
+_FEWEST_AT_ONCE = 16  # points
 _POINTS_FOR_SLOPES, _FEWEST_FOR_A_SLOPE = 8192, 32
 
 
@@ -67,38 +83,60 @@ class _Averager:
         meanless: Collection[int],
         shuffling: Shuffling,
         effort: int,
+        shuffled: SumShuffled | None,
     ) -> None:
         self._growth, self._series, self._slots = growth, series, slots
         self._shuffling, self._random = shuffling, shuffling.random
         self._batches, sample = series.batches, series.sample
         self._sample = [series.by_patch(sample)[:, :, slot] for slot in slots]
         if series.patches == 1:  # for speed. A copy of many patches would double the memory
-            self._sample = list(map(np.asfortranarray, self._sample))
+            self._columns = np.ascontiguousarray(series.by_patch(sample)[:, 0].T)
+            self._sample = [self._columns[slot].T[:, None] for slot in slots]
         self._carried, self._effort = series.carried_by(sample), effort
-        self._bins = self._batches.of(sample.times)
+        self._bins, self._shuffled = self._batches.of(sample.times), shuffled
+        self._counts = np.bincount(self._bins, minlength=len(self._batches))[:, None]
+        self._deviations = series.means - series.means[0]
+        self._is_moved = self._deviations.any(axis=0).tolist()
         # Where a factor without a mean must stand still, as a control, any real value serves.
         self._held = [
             self._sample[k][:1, :1] if k in meanless else series.means[:1, None, slot]
             for k, slot in enumerate(slots)
         ]
 
-    def on_sample(self, groups: tuple[Group, ...]) -> Floats:
-        length, moved, bins = len(self._bins), max(0, len(groups) - 1), len(self._batches)
-        shuffles = self._shuffling.orders(length, self._batches.length, moved, self._effort)
-        sums, weights = np.zeros((bins, 1)), np.ones(length)
-        sources = np.tile(self._bins, (moved + 1, 1))
-        for orders in ([each.astype(np.intp, copy=False) for each in x] for x in shuffles):
+    def _all_at_once(self, groups: tuple[Group, ...], shuffles: Orders) -> Floats | None:
+        if not self._shuffled or len(groups) < 2 or len(self._bins) < _FEWEST_AT_ONCE:
+            return None
+        of_values, unmoved = np.full(len(self._columns), -1), list(self._columns)
+        for k, slot in enumerate(self._slots):
+            place = next((at for at, group in enumerate(groups) if k in group), None)
+            if place is None:
+                unmoved[slot] = self._held[k][0].T
+            elif place < len(groups) - 1:
+                of_values[slot] = place
+        given = self._columns, unmoved, of_values, shuffles, self._bins, len(self._batches)
+        return self._shuffled(Shuffled(*given))
+
+    def _one_by_one(self, groups: tuple[Group, ...], shuffles: Orders) -> Floats:
+        sums, weights = np.zeros((len(self._batches), 1)), np.ones(len(self._bins))
+        for orders in shuffles:
             chosen = list(self._held)
             for group, order in zip(groups, [*orders, None], strict=False):
                 for k in group:
                     chosen[k] = self._sample[k] if order is None else _at(self._sample[k], order)
-            for source, order in zip(sources, orders, strict=False):
-                self._bins.take(order, out=source, mode="wrap")
-            conditions = Conditions(chosen, self._carried, groups[:moved])
-            sums = sums + self._growth(conditions, weights, sources, bins) / len(shuffles)
+            sources = np.array([*map(self._bins.take, orders), self._bins])
+            conditions = Conditions(chosen, self._carried, groups[: len(orders)])
+            sums = sums + self._growth(conditions, weights, sources, len(self._batches))
+        return sums
+
+    def on_sample(self, groups: tuple[Group, ...]) -> Floats:
+        length, moved, counts = len(self._bins), max(0, len(groups) - 1), self._counts
+        shuffles = self._shuffling.orders(length, self._batches.length, moved, self._effort)
+        if (sums := self._all_at_once(groups, shuffles)) is None:
+            sums = self._one_by_one(groups, shuffles)
+        sums = sums / len(shuffles)
         whole = sums.sum(axis=0) / (length * (moved + 1))
-        counts = np.bincount(self._bins, minlength=bins)[:, None]
-        return np.vstack([whole, np.where(counts, sums / counts.clip(1) - moved * whole, whole)])
+        by_batch = np.where(counts, sums / np.maximum(counts, 1) - moved * whole, whole)
+        return np.concatenate([whole[None], by_batch])
 
     def on_all_points(self, groups: Collection[Group]) -> dict[Group, Floats]:
         """With one group varying at a time."""
@@ -117,41 +155,46 @@ class _Averager:
         conditions = Conditions(chosen, self._series.carried_by(points))
         return self._growth(conditions, points.weights, bins, len(self._batches))
 
-    def _slope(self, chosen: Conditions, factor: int, column: int, points: int) -> Floats:
-        """Of mean growth, by one held value, across about that value's own error."""
-        series, place = self._series, self._slots[factor].start + column
-        reach = series.means[1:, place].std() / np.sqrt(len(self._batches))
-        ends = series.means[0, place] + np.array([-reach, reach])
-        ends, bins = ends.clip(series.low[place], series.high[place]), np.repeat([0, 1], points)
-        moved = self._held[factor].T.repeat(len(bins), axis=-1).T
-        moved[:points, 0, column], moved[points:, 0, column] = ends
-        inputs = [moved if k == factor else each for k, each in enumerate(chosen.factors)]
-        low, high = self._growth(
-            Conditions(inputs, chosen.carried), np.ones(len(bins)), bins[None], 2
-        )
-        return (high - low) / points / (np.ptp(ends) or 1)
+    @cached_property
+    def _ends(self) -> Floats:
+        """[2, value]: either side of each mean, by about its own error."""
+        series = self._series
+        reach = series.means[1:].std(axis=0) / np.sqrt(len(self._batches))
+        return (series.means[0] + [-reach, reach]).clip(series.low, series.high)
+
+    def _slopes(self, chosen: Conditions, held: Collection[tuple[int, int]], points: int) -> Floats:
+        """[held value, species]: of mean growth, by each of these factors' columns."""
+        slopes, bins, weights = [], np.arange(2).repeat(points)[None], np.ones(2 * points)
+        for factor, column in held:
+            ends = self._ends[:, self._slots[factor].start + column]
+            moved = self._held[factor].T.repeat(2 * points, axis=-1).T
+            moved[:points, 0, column], moved[points:, 0, column] = ends
+            inputs = [moved if k == factor else each for k, each in enumerate(chosen.factors)]
+            low, high = self._growth(Conditions(inputs, chosen.carried), weights, bins, 2)
+            slopes.append((high - low) / points / (ends[1] - ends[0] or 1))
+        return np.array(slopes)
 
     def through_means(self, groups: tuple[Group, ...]) -> Floats | float:
         """What each batch adds to an average by moving the means of the factors that are held."""
-        deviations = self._series.means - self._series.means[0]
         held = {
-            slot.start + column: (k, int(column))
+            place: (k, place - slot.start)
             for k, slot in enumerate(self._slots)
             if not any(k in group for group in groups)
-            for column in np.flatnonzero(deviations[:, slot].any(axis=0))
+            for place in range(slot.start, slot.stop)
+            if self._is_moved[place]
         }
         if not held:
             return 0.0
         points = max(_FEWEST_FOR_A_SLOPE, _POINTS_FOR_SLOPES // (len(held) * self._effort))
         points = points if groups or self._series.carried else 1
-        chosen, rows = list(self._held), np.tile(np.arange(points) * len(self._bins) // points, 2)
+        chosen = list(self._held)
+        rows = np.zeros(0, np.int64) if groups else np.arange(points) * len(self._bins) // points
         for group in groups:
-            rows = np.tile(self._random.integers(len(self._bins), size=points), 2)
+            rows = self._random.integers(len(self._bins), size=points)
             for k in group:
-                chosen[k] = _at(self._sample[k], rows)
-        conditions = Conditions(chosen, self._carried[rows])
-        slopes = np.array([self._slope(conditions, *each, points) for each in held.values()])
-        return deviations[:, list(held)] @ slopes
+                chosen[k] = _at(self._sample[k], np.concatenate([rows, rows]))
+        conditions = Conditions(chosen, self._carried.take(np.concatenate([rows, rows]), 0))
+        return self._deviations[:, list(held)] @ self._slopes(conditions, held.values(), points)
 
 
 def series_averages(
@@ -162,13 +205,14 @@ def series_averages(
     shuffling: Shuffling,
     actual: Floats | None = None,
     effort: int = 1,
+    shuffled: SumShuffled | None = None,
 ) -> Floats:
     """[case, 1 + batch, species]. `slots` says where each factor lies among the series' values.
 
     `actual` is the last case, if the run has measured it. `effort` is the cost of growth at one
     time, relative to a small model's.
     """
-    averager = _Averager(growth, series, slots, meanless, shuffling, effort)
+    averager = _Averager(growth, series, slots, meanless, shuffling, effort, shuffled)
     wanted = [groups_of(case, meanless) for case in cases(len(slots))]
     distinct = list(dict.fromkeys(wanted if actual is None else wanted[:-1]))
     on_sample = cache(averager.on_sample)

@@ -5,22 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fluxcoex._analysis.batches import Batches
-from fluxcoex._analysis.errors import errors
 from fluxcoex._base.columns import NOTES, SeriesSink, Tables, numbered, stack_tables, table
 from fluxcoex._base.progress import noting
 from fluxcoex._base.schema import IN_MEMORY, Task
 from fluxcoex._models.own.binding import Scenario
-from fluxcoex._models.own.loading import own_scenario
-from fluxcoex._models.own.measuring.growth import add_columns, add_results
-from fluxcoex._models.own.measuring.regional_growth import warm_up_regional
 from fluxcoex._models.own.measuring.summary import Summary, last_steps
 from fluxcoex._models.own.reading.advice import advice
 from fluxcoex._models.own.solving.compiling import longest_step, native
 from fluxcoex._models.own.solving.engine import blocks
-from fluxcoex._models.own.solving.regional import regional_address
 from fluxcoex._models.own.solving.system import Start
-from fluxcoex._numerics.normal import fill_normal
 
 
 def _replicate(scenario: Scenario, replicate: int, series: SeriesSink | None) -> Tables:
@@ -89,14 +82,6 @@ def prepare(scenario: Scenario) -> list[str]:
 
 
 def warm_up() -> None:
-    """Compile every kernel. They are the same for all models."""
-    for continuous in (False, True):
-        model = {"species": 1, "growth": lambda n, t: 1 - n, "continuous": continuous}
-        simulate(own_scenario({"model": model, "steps": 2}, str, Path()), range(1, 2))
-    none, rows = np.zeros(0), np.zeros((0, 1))
-    add_results(0, 0, none, rows, none, np.zeros((1, 0), np.int64), none, rows)
-    add_columns(rows, none, np.zeros((1, 0), np.int64), rows)
-    fill_normal(np.zeros((8, 8), np.uint64), 8, none, 1.0, rows)
-    errors(np.zeros((3, 1)), Batches(2), 1.0)
-    regional_address()
-    warm_up_regional()
+    from fluxcoex._models.own.warming import compile_kernels  # which calls the tasks in its turn
+
+    compile_kernels()

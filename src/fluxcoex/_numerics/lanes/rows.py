@@ -38,7 +38,6 @@ class Rows:
         arrays |= {f"out{k}": each for k, each in enumerate(out)}
         self._run = loop.on(np.arange(turns)[:, None], constants=function.fixed, **arrays)
         self.inputs, self.results = (each.reshape(len(each), -1) for each in (x, out))
-        self._count = count
 
     @classmethod
     def of(cls, function: Compiled, count: int) -> "Rows | None":
@@ -49,8 +48,15 @@ class Rows:
         loop = _loop(traced, program.width(program.inputs), len(function.fixed))
         return cls(function, loop, count) if loop else None
 
-    def evaluate(self, columns: Sequence[Floats | float]) -> Floats:
+    def fill(self, columns: Sequence[Floats | float], count: int) -> None:
         for row, values in zip(self.inputs, columns, strict=True):
-            row[: self._count] = values
-        self._run(0)
+            row[:count] = values
+
+    def run(self, count: int) -> None:
+        """Fill `results`, in at least so many rows."""
+        self._run(0, slice(-(-count // LANES)))
+
+    def evaluate(self, columns: Sequence[Floats | float], count: int) -> Floats:
+        self.fill(columns, count)
+        self.run(count)
         return self.results

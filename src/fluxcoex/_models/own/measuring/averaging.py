@@ -42,5 +42,7 @@ class Held(NamedTuple):
         self, series: FactorSeries, shuffling: Shuffling, actual: Floats | None = None
     ) -> Floats:
         """[case, 1 + batch, species], for species that have no stages or patches."""
-        growth = sum_growth(self.function, self.slots)
-        return series_averages(growth, series, self.slots, self.meanless, shuffling, actual)
+        growth, shuffled = sum_growth(self.function, self.slots)
+        return series_averages(
+            growth, series, self.slots, self.meanless, shuffling, actual, shuffled=shuffled
+        )

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
 import numpy as np
 
-from fluxcoex._analysis.series_averages import Conditions, SumGrowth
+from fluxcoex._analysis.series_averages import Conditions, SumGrowth, SumShuffled
 from fluxcoex._base.columns import Floats, Integers
 from fluxcoex._base.errors import SimulationError
 from fluxcoex._base.progress import note, tick
+from fluxcoex._models.own.measuring.growth_in_lanes import InLanes
 from fluxcoex._numerics.compiler.native import Compiled, call
 from fluxcoex._numerics.compiler.watch import Watch
 from fluxcoex._numerics.jit import kernel
-from fluxcoex._numerics.lanes.rows import Rows
 
 BLOCK_VALUES, PYTHON_BLOCK_ROWS = 2**18, 4096
 _FEWEST_IN_LANES = 256
@@ -47,27 +46,6 @@ def add_results(
     return -1
 
 
-@kernel
-def add_columns(results: Floats, weights: Floats, bins: Integers, sums: Floats) -> None:
-    """As `add_results`, from results [value, row], which are taken in pairs."""
-    for k in range(0, len(results), 2):
-        other = min(k + 1, len(results) - 1)
-        for source in range(len(bins)):
-            # Rows of one bin are summed in a register, as in memory each would wait for the last.
-            held, first, second = np.uint64(0), 0.0, 0.0
-            for row in range(len(weights)):
-                own = np.uint64(bins[source, row])
-                if own != held:
-                    sums[held, other], sums[held, k] = (
-                        sums[held, other] + second,
-                        sums[held, k] + first,
-                    )
-                    held, first, second = own, 0.0, 0.0
-                first += weights[row] * results[k, row]
-                second += weights[row] * results[other, row]
-            sums[held, other], sums[held, k] = sums[held, other] + second, sums[held, k] + first
-
-
 def checked_sums(
     watch: Watch, rows: Floats, add: Callable[[Compiled], int], explain: Callable[[int], str]
 ) -> None:
@@ -89,11 +67,11 @@ def at_fault(function: Compiled, x: Floats) -> str:
     return f"at {np.array2string(x, threshold=8, precision=4)}: {cause}" if cause else ""
 
 
-def sum_growth(function: Compiled, slots: Sequence[slice]) -> SumGrowth:
+def sum_growth(function: Compiled, slots: Sequence[slice]) -> tuple[SumGrowth, SumShuffled]:
     """`slots` says where each of the factors that it takes lies among the program's inputs."""
     program, watch = function.program, Watch(function)
     width, out = program.width(program.inputs), np.zeros(program.width(program.outputs))
-    room = lru_cache(maxsize=2)(Rows.of)
+    lanes, order = InLanes(watch), sorted(range(len(slots)), key=lambda k: slots[k].start)
 
     def of_block(rows: Floats, weights: Floats, bins: Integers, count: int) -> Floats:
         sums = np.zeros((count, len(out)))
@@ -106,36 +84,17 @@ def sum_growth(function: Compiled, slots: Sequence[slice]) -> SumGrowth:
         checked_sums(watch, rows, add, lambda row: at_fault(function, rows[row]))
         return sums
 
-    def in_lanes(
-        columns: list[Floats], are_moved: bool, weights: Floats, bins: Integers, count: int
-    ) -> Floats | None:
-        """None unless Python agrees, and all is finite."""
-        if not (rows := room(watch.function, len(weights))):
-            return None
-        sums, results = np.zeros((count, len(out))), rows.evaluate(columns)
-        add_columns(results, weights, bins, sums)
-        # Values from other times have been seen before, so they can set no record.
-        telling = watch.telling_columns(rows.inputs[: 0 if are_moved else None, : len(weights)])
-        is_right = watch.accepts(rows.inputs.T[telling], results.T[telling])
-        note(watch.function.note * (not is_right))
-        tick(0, "steps")
-        return sums if is_right and np.isfinite(sums).all() else None
-
     def summed(conditions: Conditions, weights: Floats, bins: Integers, count: int) -> Floats:
         size = PYTHON_BLOCK_ROWS if watch.function.way == "python" else BLOCK_VALUES // width + 1
-        ordered = sorted(zip(slots, conditions.factors, strict=True), key=lambda x: x[0].start)
-        columns, sums = (
-            [x for _, values in ordered for x in values[:, 0].T],
-            np.zeros((count, len(out))),
-        )
+        size = lanes.size if lanes.is_usable else size
+        columns = [x for k in order for x in conditions.factors[k][:, 0].T]
+        sums = np.zeros((count, len(out)))
         for part in (slice(first, first + size) for first in range(0, len(weights), size)):
-            own = [each[part] if len(each) > 1 else each for each in columns]
+            own, found = [each[part] if len(each) > 1 else each for each in columns], None
             rest = np.ascontiguousarray(weights[part]), np.ascontiguousarray(bins[:, part]), count
-            if (
-                found := in_lanes(own, bool(conditions.moved), *rest)
-                if len(rest[0]) >= _FEWEST_IN_LANES
-                else None
-            ) is None:
+            if lanes.is_usable and len(rest[0]) >= _FEWEST_IN_LANES:
+                found = lanes.sums(own, *rest)
+            if found is None:
                 rows = np.empty((len(rest[0]), width))
                 for k, each in enumerate(own):
                     rows[:, k] = each
@@ -143,4 +102,4 @@ def sum_growth(function: Compiled, slots: Sequence[slice]) -> SumGrowth:
             sums += found
         return sums
 
-    return summed
+    return summed, lanes.shuffled

@@ -74,12 +74,14 @@ class Functions:
         if not len(found := watch.telling_rows([np.ascontiguousarray(x) for x in arrays])):
             return _NO_ROWS
         later: Integers = (found + patches) % (count * patches)  # a state acts a step later
-        rows, places = np.divmod(np.union1d(found, later), patches)
+        rows, places = np.divmod(sorted({*found.tolist(), *later.tolist()}), patches)
         times = (first + rows).astype(float)
         if self._wiring.continuous:
-            times = (times + watch.random.random(len(rows))) * self._step_length
+            times = (times + watch.shares(len(rows))) * self._step_length
         own = np.where(rows[:, None] > 0, states[rows - 1], before)
-        return region.in_patches(np.hstack([times[:, None], own, drivers[rows]]), places)
+        return region.in_patches(
+            np.concatenate([times[:, None], own, drivers[rows]], axis=1), places
+        )
 
     def confirm(self, first: int, before: Floats, arrays: list[Floats], events: Events) -> bool:
         """Whether Python agrees on a block, of which `arrays` are the states, drivers and growth.

@@ -102,7 +102,7 @@ def briefest_pulse(scenario: Scenario, function: Compiled) -> float:
         x = wiring.samples[window % len(wiring.samples)].copy()
         times = window * share + random.random() * slack + (np.arange(_WINDOW) - _MARGIN) * spacing
         if in_lanes:
-            series = in_lanes.evaluate([times.clip(0), *x[1:]])
+            series = in_lanes.evaluate([times.clip(0), *x[1:]], _WINDOW)
         else:
             scan(function.address, function.constants, x, times.clip(0), results)
             series = results.T.copy()
