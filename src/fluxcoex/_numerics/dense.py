@@ -31,7 +31,7 @@ def factorise(matrix: Floats, pivots: Integers) -> None:
             best = i if abs(get(matrix, (i, k))) > abs(get(matrix, (best, k))) else best
             i = opaque(i + 1)
         pivots[k] = best
-        for j in range(k, count if best != k else k):
+        for j in range(count if best != k else 0):
             matrix[k, j], matrix[best, j] = matrix[best, j], matrix[k, j]
         inverse, i = 1 / get(matrix, (k, k)), k + 1
         put(matrix, (k, k), inverse)
@@ -43,21 +43,42 @@ def factorise(matrix: Floats, pivots: Integers) -> None:
 
 
 @inlined
+def _solve_few(m: Floats, x: Floats) -> None:
+    """Two to four unknowns, in registers: through memory each would wait twice as long."""
+    count, c, d = len(x), 0.0, 0.0
+    a = x[0]
+    b = x[1] - m[1, 0] * a
+    if count > 2:
+        c = x[2] - m[2, 0] * a - m[2, 1] * b
+        if count > 3:
+            x[3] = d = (x[3] - m[3, 0] * a - m[3, 1] * b - m[3, 2] * c) * m[3, 3]
+            a, b, c = a - m[0, 3] * d, b - m[1, 3] * d, c - m[2, 3] * d
+        x[2] = c = c * m[2, 2]
+        a, b = a - m[0, 2] * c, b - m[1, 2] * c
+    x[1] = b = b * m[1, 1]
+    x[0] = (a - m[0, 1] * b) * m[0, 0]
+
+
+@inlined
 def solve(matrix: Floats, pivots: Integers, vector: Floats) -> None:
     """With what `factorise` left."""
-    count, k = len(pivots), 0
-    while k < count:
-        value, i = get(vector, get(pivots, k)), k + 1
-        put(vector, get(pivots, k), get(vector, k))
-        put(vector, k, value)
-        while i < count:
-            put(vector, i, get(vector, i) - get(matrix, (i, k)) * value)
-            i = opaque(i + 1)
-        k = opaque(k + 1)
-    while k > 0:
-        k, j = opaque(k - 1), count - 1
+    count = len(pivots)
+    for k in range(count - 1):
+        other = get(pivots, k)
+        if other != k:
+            value = get(vector, other)
+            put(vector, other, get(vector, k))
+            put(vector, k, value)
+    if 2 <= count <= 4:
+        _solve_few(matrix, vector)
+        return
+    for k in range(count):
         value = get(vector, k)
-        while j > k:  # the newest last, so that the others need not wait
+        for j in range(k):
             value -= get(matrix, (k, j)) * get(vector, j)
-            j = opaque(j - 1)
+        put(vector, k, value)
+    for k in range(count - 1, -1, -1):
+        value = get(vector, k)
+        for j in range(count - 1, k, -1):  # the newest last, so that the others need not wait
+            value -= get(matrix, (k, j)) * get(vector, j)
         put(vector, k, value * get(matrix, (k, k)))

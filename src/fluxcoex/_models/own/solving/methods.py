@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fluxcoex._models.own.solving.system import System, Work, place, slopes, slopes_at_x
+from fluxcoex._models.own.solving.system import System, Work, place, place_one, slopes, slopes_at_x
 from fluxcoex._numerics import dormand_prince, rodas5
 from fluxcoex._numerics.dense import factorise, solve
 from fluxcoex._numerics.jit import inlined
@@ -88,21 +88,24 @@ def implicit(system: System, work: Work, time: float, step: float) -> float:
     for i in range(count):
         store(ahead, (i, 0), fill(system.y[i]))
         store(ahead, (i, LANES), load(rodas5.DRIFT, 0) * (step * work.drift[i]))
-        k[0, i] = work.slope[i]
     for stage in range(rodas5.STAGES):
         own, i = k[stage], 0
         while i < count:
-            put(own, i, get(own, i) + get(ahead, (i, LANES + stage)))
+            slope = get(system.out, get(system.slots, i)) if stage else get(work.slope, i)
+            put(own, i, slope + get(ahead, (i, LANES + stage)))
             i = opaque(i + 1)
         solve(work.jacobian, work.pivots, own)
         moves, couples, i = load(_MOVES, (stage, 0)), load(_COUPLES, (stage, 0)) * rate, 0
         while i < count:
             increment = get(own, i)
-            put(work.point, i, get(ahead, (i, stage)) + get(_MOVES, (stage, stage)) * increment)
+            point = get(ahead, (i, stage)) + get(_MOVES, (stage, stage)) * increment
+            put(work.point, i, point)
+            place_one(system, i, point)
             store(ahead, (i, 0), load(ahead, (i, 0)) + moves * increment)
             store(ahead, (i, LANES), load(ahead, (i, LANES)) + couples * increment)
             i = opaque(i + 1)
-        if not slopes(system, time + _NEXT_NODES[stage] * step, work.point, k[stage + 1]):
+        system.x[0] = time + _NEXT_NODES[stage] * step
+        if not slopes_at_x(system, k[LAST]):
             return math.nan
     for i in range(count):
         work.error[i] = k[LAST - 1, i]

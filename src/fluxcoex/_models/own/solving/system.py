@@ -153,14 +153,19 @@ def evaluate(system: System, leading: int) -> bool:
 
 
 @inlined
+def place_one(system: System, i: int, value: float) -> None:
+    if i < system.present:
+        put(system.x, 1 + get(system.slots, i), density(value))
+    elif i >= system.logs:
+        put(system.x, 1 + get(system.slots, i), value)
+
+
+@inlined
 def place(system: System, y: Floats) -> None:
     """Put these variables into `x`."""
     i = 0
     while i < len(y):
-        if i < system.present:
-            put(system.x, 1 + get(system.slots, i), density(get(y, i)))
-        elif i >= system.logs:
-            put(system.x, 1 + get(system.slots, i), get(y, i))
+        place_one(system, i, get(y, i))
         i = opaque(i + 1)
 
 
