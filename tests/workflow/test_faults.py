@@ -89,6 +89,10 @@ def test_a_damaged_compile_cache_is_compiled_again(tmp_path):
     assert call() == [b"1.4", b"0"]
     for path in tmp_path.rglob("*.nb[ic]"):
         path.write_bytes(b"")
+    parsed = list(tmp_path.glob("sources/*.json"))
+    assert parsed
+    for path in parsed:
+        path.write_bytes(path.read_bytes()[:30])
     assert [call(), call()] == [[b"1.4", b"0"], [b"1.4", b"1"]]
 
 

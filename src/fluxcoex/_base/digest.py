@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, lru_cache
@@ -10,7 +11,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
+from fluxcoex._base.caches import cache_folder
+
 _PACKAGE = Path(__file__).parents[1]
+_PARSER = sys.version.encode() + Path(__file__).read_bytes()
 NUMERICAL_LIBRARIES = ("llvmlite", "numba", "numpy", "scipy")
 
 # These compute no result. What the readers return is hashed in their place.
@@ -53,7 +57,7 @@ def _is_docstring(node: object) -> bool:
 
 @lru_cache(maxsize=512)
 def parse_source(code: bytes) -> Source:
-    """Raises SyntaxError. One walk does both jobs, as every job of a build pays for it."""
+    """Raises SyntaxError."""
     words: list[str] = []
     imports: set[str] = set()
     pending: list[object] = [ast.parse(code)]
@@ -77,6 +81,21 @@ def parse_source(code: bytes) -> Source:
     return Source(digest(words), frozenset(imports))
 
 
+@lru_cache(maxsize=512)
+def _parsed_once(code: bytes) -> Source:
+    """By way of the cache folder, since every new process would take a fifth of a second."""
+    if not (folder := cache_folder("sources")):
+        return parse_source(code)
+    path = folder / f"{hashlib.sha256(_PARSER + code).hexdigest()}.json"
+    with suppress(OSError, ValueError, TypeError):  # absent, or half written
+        meaning, imports = json.loads(path.read_bytes())
+        return Source(meaning, frozenset(imports))
+    source = parse_source(code)
+    with suppress(OSError):
+        path.write_text(json.dumps([source.meaning, sorted(source.imports)]), encoding="ascii")
+    return source
+
+
 def find_module(folder: Path, parts: Iterable[str]) -> Path | None:
     """The source of the module or package with these name parts, under a folder."""
     stem = folder.joinpath(*parts)
@@ -96,7 +115,7 @@ def _read(module: str) -> Source:
     path = module_file(module)
     if path is None:
         raise ModuleNotFoundError(module)
-    meaning, names = parse_source(path.read_bytes())
+    meaning, names = _parsed_once(path.read_bytes())
     names |= {module.rpartition(".")[0]}
     followed = (name for name in names if module_file(name) and not name.startswith(_INERT))
     return Source(meaning, frozenset(followed))
@@ -117,15 +136,6 @@ def module_digests(*modules: str) -> dict[str, str]:
 
 def code_digest(*modules: str) -> str:
     return digest(module_digests(*modules))
-
-
-@cache
-def parse_models() -> None:
-    """Spare the processes forked from this one the parsing of any source that stays as it is."""
-    for package in ("_base", "_numerics", "_analysis", "_models"):
-        for path in (_PACKAGE / package).rglob("*.py"):
-            with suppress(OSError, SyntaxError):  # the job that needs the file will say so
-                parse_source(path.read_bytes())
 
 
 def forget_sources() -> None:

@@ -14,8 +14,6 @@ from typing import Any
 
 from fluxcoex._workflow.launching.warm import STREAMS, is_ours
 
-_DIGEST = "fluxcoex._base.digest"  # kept for its parsed sources, which it looks up by content
-
 
 def _become_job(line: socket.socket, streams: list[int], request: list[Any]) -> None:
     for source, target in zip(streams, STREAMS, strict=True):
@@ -28,8 +26,7 @@ def _become_job(line: socket.socket, streams: list[int], request: list[Any]) -> 
     threading.Thread(target=lambda: line.recv(1) or os._exit(1), daemon=True).start()
     line.sendall(b".")
     for name in [name for name in sys.modules if name.partition(".")[0] == "fluxcoex"]:
-        if name != _DIGEST:
-            del sys.modules[name]
+        del sys.modules[name]
     runner = import_module("fluxcoex._workflow.launching.runner")
     runner.run_and_exit(arguments, lambda code: line.sendall(bytes([code])))
 
@@ -39,7 +36,6 @@ def _load(libraries: list[str]) -> None:
         import_module(library)
     if "numba" in libraries:
         import_module("fluxcoex._numerics.numba_private").finish_importing()
-        import_module(_DIGEST).parse_models()
     # Pydantic makes `inspect` index every module, which takes a fifth of a second unless it has.
     import_module("inspect").getmodule(compile("", __file__ + "?", "exec"))
     gc.freeze()
