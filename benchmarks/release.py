@@ -1,9 +1,11 @@
 """This checkout against another install, such as an earlier release, in turns on one core."""
 
 import json
+import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +25,12 @@ _ALIKE = {"optimum_min": 20, "optimum_max": 20.1}  # so that none of the 60 is l
 _SETTLED = {"species": {"optimum": [19.4, 22, *[15] * 58]}, "average_last_years": 5000}
 _OWN = """
 import json, sys, time, fluxcoex
-task, keys = getattr(fluxcoex, sys.argv[1]), json.loads(sys.argv[2])
-def seconds():
+for task, keys in map(json.loads, sys.stdin):
     start = time.process_time()
-    task(keys, cores=1)
-    return time.process_time() - start
-print(1000 * min(seconds() for _ in range(6)))
+    getattr(fluxcoex, task)(keys, cores=1)
+    print(1000 * (time.process_time() - start), flush=True)
 """
+_TURNS = 16
 _HERE = Path(__file__).parent
 _MODELS = {
     "annuals": _HERE,
@@ -73,10 +74,18 @@ def rows(other: Path) -> Iterator[list[str]]:
 
 
 def own_rows(*pythons: Path | str) -> Iterator[list[str]]:
-    """Milliseconds for a warm call, in each of these installs."""
-    for task, model, steps in OWN_CASES:
-        keys = json.dumps({"model": str(_MODELS[model] / f"{model}.py"), "steps": steps})
-        commands = [[each, "-I", "-W", "ignore", "-c", _OWN, task, keys] for each in pythons]
-        turns = [[float(subprocess.check_output(each)) for each in commands] for _ in range(2)]
-        times = map(min, zip(*turns, strict=True))
-        yield [f"{model.capitalize()}, `{task}`", f"{steps:,}", *(f"{x:.0f}" for x in times)]
+    """Milliseconds for a warm call, in each of these installs. They take turns, call by call."""
+    with ExitStack() as stack:
+        pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 1}
+        commands = ([each, "-I", "-W", "ignore", "-c", _OWN] for each in pythons)
+        servers = [stack.enter_context(subprocess.Popen(x, text=True, **pipes)) for x in commands]
+
+        def milliseconds(server: Any, task: str, keys: dict[str, Any]) -> float:
+            print(json.dumps([task, keys]), file=server.stdin)
+            return float(server.stdout.readline())
+
+        for task, model, steps in OWN_CASES:
+            keys = {"model": str(_MODELS[model] / f"{model}.py"), "steps": steps}
+            turns = [[milliseconds(x, task, keys) for x in servers] for _ in range(_TURNS)]
+            times = map(statistics.median, zip(*turns[1:], strict=True))
+            yield [f"{model.capitalize()}, `{task}`", f"{steps:,}", *(f"{x:.0f}" for x in times)]
