@@ -107,7 +107,8 @@ class Comparison:
 
 def _with_lost(residents: Table, invader: int, present: Flags) -> Table:
     """Those that the invader met, then those that are present only when it is."""
-    lost = np.setdiff1d(np.flatnonzero(present) + 1, [invader, *residents["species"]])
+    met = {invader, *residents["species"].tolist()}
+    lost = np.array([k for k in (np.flatnonzero(present) + 1).tolist() if k not in met], np.int64)
     undefined = {"growth_rate": np.nan, "weight": np.nan, "settled": True, "lost": True}
     return stack([residents, table(invader=invader, species=lost, **undefined)])
 

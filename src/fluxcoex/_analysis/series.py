@@ -51,8 +51,8 @@ class FactorSeries:
         size = min(wanted or length, max(fewest, SAMPLE_VALUES // values))
         self.is_sampled = wanted is not None or size < length
         # One time at random from each of equal parts of the run, so that no period can alias.
-        offsets = random.random(size) if self.is_sampled else 0.5
-        self._sampled_times = (np.arange(size) + offsets) * (length / size)
+        offsets = random.random(size * self.is_sampled)
+        self._sampled_times = (np.arange(len(offsets)) + offsets) * (length / size)
         self._sample: list[Points] = []
         self._kept: list[Points] | None = []
         self._sums, self._elapsed, self._size = np.zeros((len(batches), width)), 0.0, 0
@@ -94,12 +94,15 @@ class FactorSeries:
         self._sums += self.batches.sums(points.times, (means * points.weights).T)
         self.low = np.minimum(self.low, columns.min(axis=(1, 2)))
         self.high = np.maximum(self.high, columns.max(axis=(1, 2)))
+        if not self.is_sampled:
+            self._sample.append(points._replace(values=points.values.copy()))
+            return
         ends = self._elapsed + points.weights.cumsum()
         due = slice(*np.searchsorted(self._sampled_times, [self._elapsed, ends[-1]]))
         chosen = np.searchsorted(ends, self._sampled_times[due], side="right")
         self._sample.append(Points(*(each[chosen] for each in points)))
         self._elapsed, self._size = ends[-1], self._size + points.values.size + 2 * len(ends)
-        if self._kept is not None and self.is_sampled:
+        if self._kept is not None:
             self._kept = [*self._kept, points] if self._size <= _KEPT_VALUES else None
 
     @cached_property

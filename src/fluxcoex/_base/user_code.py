@@ -8,10 +8,11 @@ import tempfile
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from fluxcoex._base.digest import (
     Source,
@@ -89,6 +90,11 @@ def _without_numba_cache(sources: Iterable[Source]) -> Iterator[None]:
         config.CACHE_DIR = previous
 
 
+@lru_cache(maxsize=16)
+def _code(source: bytes, file: str) -> CodeType:
+    return compile(source, file, "exec")
+
+
 @contextmanager
 def loaded(path: Path, roots: Sequence[Path] = ()) -> Iterator[ModuleType]:
     """Run a file, and give its module. Its neighbours can be imported until the block ends.
@@ -119,7 +125,7 @@ def loaded(path: Path, roots: Sequence[Path] = ()) -> Iterator[ModuleType]:
     sys.dont_write_bytecode = True  # bytecode goes by the second, and would hide a quick edit
     try:
         with _without_numba_cache(sources.values()):
-            exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+            exec(_code(path.read_bytes(), str(path)), vars(module))
         yield module
     finally:
         sys.path[:], sys.dont_write_bytecode = search, bytecode

@@ -123,7 +123,8 @@ class Memory:
     def check(self) -> None:
         """Ask again for the first results."""
         again = self._program.in_python(self._samples, self._p)
-        if not np.allclose(again, self._results, rtol=1e-12, atol=0, equal_nan=True):
+        is_same = again.tobytes() == self._results.tobytes()
+        if not (is_same or np.allclose(again, self._results, 1e-12, 0, equal_nan=True)):
             if not self.doubt and (place := possible_draw(self._program)):
                 raise draw_error(place)
             cause = self.doubt or f"{place_of(self._program.functions[0])}: something has changed"

@@ -98,9 +98,11 @@ class Compiled:
             return True
         found = _results(self, self.program, inputs) if found is None else found
         expected = self.program.in_python(inputs, self.p)
-        judged = np.isfinite(expected) if strictly else np.isfinite(found)
         with np.errstate(all="ignore"):
-            excess = np.abs(found - expected) - 1e-9 * np.abs(expected) - 1e-12
+            excess = np.abs(found - expected) - (1e-9 * np.abs(expected) + 1e-12)
+            if excess.max(initial=0) <= 0:
+                return True
+            judged = np.isfinite(expected) if strictly else np.isfinite(found)
             for row in np.flatnonzero((judged & ~(excess <= 0)).any(axis=1)).tolist():
                 # Sums in another order differ by more where they cancel, or at a threshold.
                 x = inputs[row]

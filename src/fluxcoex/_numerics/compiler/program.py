@@ -4,8 +4,9 @@ import math
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from operator import getitem
+from types import CodeType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,11 @@ class Call(NamedTuple):
     function: Callable[..., Any]
     arguments: dict[str, str]  # the variable that each takes, or "p"
     results: dict[Path, str]  # the variable that takes each part of what it returns
+
+
+@lru_cache(maxsize=64)
+def _code(source: str) -> CodeType:
+    return compile(source, GENERATED, "exec")
 
 
 def part_of(result: Any, path: Path) -> Any:
@@ -103,7 +109,7 @@ class Program:
         self, names: dict[str, Any], by_position: Collection[str] = ()
     ) -> Callable[..., None]:
         """`evaluate`, with `names` standing for NumPy, the conversions and the functions."""
-        exec(compile(self.source(by_position), GENERATED, "exec"), names)
+        exec(_code(self.source(by_position)), names)
         return names["evaluate"]
 
     @cached_property

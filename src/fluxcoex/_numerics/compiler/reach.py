@@ -129,7 +129,7 @@ def generator_state(generator: Any) -> str:
         state: Any = generator.get_state(legacy=False)
     else:
         state = getattr(generator, "bit_generator", generator).state
-    return repr([x.tobytes() if isinstance(x, np.ndarray) else x for x in _flat(state)])
+    return repr([hash(x.tobytes()) if isinstance(x, np.ndarray) else x for x in _flat(state)])
 
 
 def _flat(state: Any) -> list[Any]:

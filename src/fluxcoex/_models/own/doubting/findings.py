@@ -1,6 +1,6 @@
 """What other starts and the full run say about invasion rates, as notes for the user."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +61,7 @@ def note_attractor(scenario: Scenario, run: Measured, other: Measured, invaders:
 
 def will_turn(scenario: Scenario, run: Measured, invaders: Flags) -> bool:
     """Whether one of them declines as a whole, while a part of it grows. If so, it says so."""
-    turning = invaders & (run.growth[0] + run.gains > 0)
+    turning = invaders & (run.growth[0] < 0) & (run.growth[0] + run.gains > 0)
     if turning.any() and (turning := turning & (_signs(run) < 0)).any():
         note(
             f"The invasion rate of {_named(scenario, turning)} is undecided: it declines as a "
@@ -74,11 +74,12 @@ def will_turn(scenario: Scenario, run: Measured, invaders: Flags) -> bool:
 class Encounter(NamedTuple):
     invader: int
     residents: Flags
-    sign: float  # of its rate among them
+    sign: Callable[[], float]  # of its rate among them, or 0 if that is not clear
+    rate: float
 
     @classmethod
     def of(cls, invader: int, run: Measured) -> "Encounter":
-        return cls(invader, run.present, _signs(run)[invader])
+        return cls(invader, run.present, lambda: _signs(run)[invader], run.growth[0, invader])
 
 
 def note_contradictions(
@@ -86,10 +87,12 @@ def note_contradictions(
 ) -> None:
     """Between the run of all the species, and how each fares among all the others."""
     persisting, lost = np.zeros((2, len(full.present)), bool)
-    for invader, residents, sign in encounters:
-        # One that wins by displacing its residents has a priority effect, as its rate says.
-        persisting[invader] = sign < 0 and full.present[invader] and full.present[residents].all()
-        lost[invader] = sign > 0 and full.start.densities[invader] > 0 and not full.present[invader]
+    for invader, residents, sign, rate in encounters:
+        if full.present[invader]:
+            # One that wins by displacing its residents has a priority effect, as its rate says.
+            persisting[invader] = rate < 0 and full.present[residents].all() and sign() < 0
+        else:
+            lost[invader] = rate > 0 and full.start.densities[invader] > 0 and sign() > 0
     if persisting.any() and full.has_settled:
         note(
             f"The full run contradicts an invasion rate: {_named(scenario, persisting)} cannot "

@@ -58,8 +58,9 @@ def note_contradicted(group: Group, full: Runs, residents: Flags, signs: Floats)
     is_lost = (signs > 0) & (full.starts.densities > 0) & ~full.present & (full.growth[0] < 0)
 
     def note(run: int) -> None:
-        met = map(Encounter, range(len(signs)), residents[..., run], signs[:, run])
-        note_contradictions(group.scenario, full.measured(run), list(met))
+        pairs = enumerate(zip(residents[..., run], signs[:, run], strict=True))
+        met = [Encounter(k, others, sign.item, sign) for k, (others, sign) in pairs]
+        note_contradictions(group.scenario, full.measured(run), met)
 
     group.note((persists | is_lost).any(axis=0), note)
 

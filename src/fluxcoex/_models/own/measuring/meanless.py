@@ -34,20 +34,17 @@ def _course(series: FactorSeries, column: int) -> tuple[float, float] | None:
     for points in (series.opening, series.sample):
         for part in (slice(4096), slice(None, None, 1 + len(points.times) // 4096)):
             values, times = series.by_patch(points)[part, 0, column], points.times[part]
-            changes, gaps = np.diff(values), np.diff(times)
-            is_one_way = abs(np.sign(changes).sum()) > (2 * _EVEN_SHARE - 1) * np.count_nonzero(
-                changes
-            )
-            if (
-                is_one_way
-                and np.ptp(values) > extent / 2
-                and (_is_even(changes) or _is_even(changes / gaps))
-            ):
+            changes = values[1:] - values[:-1]
+            rises, falls = np.count_nonzero(changes > 0), np.count_nonzero(changes < 0)
+            if abs(rises - falls) <= (2 * _EVEN_SHARE - 1) * (rises + falls):
+                continue
+            gaps = np.diff(times)
+            if np.ptp(values) > extent / 2 and (_is_even(changes) or _is_even(changes / gaps)):
                 tick = np.median(changes[changes != 0])
                 onward = changes * tick >= 0
                 speed = changes[onward].sum() / gaps[onward].sum()
-                falls = ((tick if _is_even(changes) else speed * gaps) - changes)[~onward]
-                return speed, np.median(falls) if len(falls) else extent
+                turns = ((tick if _is_even(changes) else speed * gaps) - changes)[~onward]
+                return speed, np.median(turns) if len(turns) else extent
     return None
 
 
@@ -78,6 +75,9 @@ def is_code(
 ) -> bool:
     """Whether it takes separate values, between which growth fails, stays flat or jumps."""
     spread = values[:: 1 + len(values) // 1024]
+    some = set(spread[: 4 * _MOST_LEVELS, column].tolist())
+    if len(some) > _MOST_LEVELS and any(each % 1 for each in some):  # as most do, at little cost
+        return False
     levels, firsts = np.unique(spread[:, column], return_index=True)
     if len(levels) > _MOST_LEVELS and as_int(levels) is levels:
         return False

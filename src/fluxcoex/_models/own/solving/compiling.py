@@ -80,4 +80,5 @@ def probe_spacing(scenario: Scenario) -> float:
     """The time between probes for pulses. Those need a clock: `t`, or one in `state`."""
     if not (scenario.wiring.takes_time or scenario.wiring.state):
         return math.inf
-    return scenario.step_length * float(np.clip(scenario.length / _PROBES, *_STEPS_A_PROBE))
+    fewest, most = _STEPS_A_PROBE
+    return scenario.step_length * min(max(fewest, scenario.length / _PROBES), most)

@@ -48,11 +48,8 @@ def drivers_of(scenario: Scenario, replicate: int, size: int) -> Iterator[tuple[
     drivers, first = scenario.wiring.drivers, 0
     try:
         for steps, stretch in scenario.stretches(replicate):
-            cuts = {
-                *range(0, steps, size),
-                np.clip(scenario.first_measured - first, 0, steps),
-                steps,
-            }
+            burn_in = min(max(0, scenario.first_measured - first), steps)
+            cuts = {*range(0, steps, size), burn_in, steps}
             for start, stop in pairwise(sorted(map(int, cuts))):
                 yield first + start, drivers.for_region(stretch, slice(start, stop))
             first += steps
