@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fluxcoex._analysis.averages import shuffled_orders
-from fluxcoex._numerics.permuting import permutations
 
 Orders = NDArray[np.int32]  # [permutation, moved group, point]: an order of time
 _PAIRINGS, _MOST_PERMUTATIONS = 4_000_000, 32  # the first is permutations times their length
@@ -18,6 +17,8 @@ _MOST_KEPT = 2**22  # places in time
 def _orders(random: np.random.Generator, length: int, moved: int, count: int) -> Orders:
     if length <= _LONGEST_FOR_ALL_PAIRINGS or not isinstance(random.bit_generator, np.random.SFC64):
         return np.array(shuffled_orders(length, moved, count, random), np.int32)
+    from fluxcoex._numerics.permuting import permutations  # numba takes long to import
+
     return permutations(random.bit_generator, count * moved, length).reshape(count, moved, length)
 
 

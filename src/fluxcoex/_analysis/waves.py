@@ -169,8 +169,9 @@ def memory(batches: Batches, values: Floats, first: int, scales: Floats, means: 
     """
     known = _constants(batches)
     rows = len(batches), len(known.cosines) * _ROWS, len(known.inverses) * _ROWS
+    deviations, power, levels = (aligned_zeros(2, each, LANES) for each in rows)
     found = aligned_zeros(len(means), 2, 8, LANES)
-    room = _Room(*(aligned_zeros(2, each, LANES) for each in rows), found)
+    room = _Room(deviations, power, levels, found)
     fit(known, values, first, scales, np.ascontiguousarray(means), room)
     squares, cubes, used, summed, strongest, best, level, least = np.moveaxis(found, 2, 0).reshape(
         8, -1
@@ -182,8 +183,8 @@ def memory(batches: Batches, values: Floats, first: int, scales: Floats, means: 
 def memory_of_averages(averages: Floats, batches: Batches) -> Memory:
     """From [1 + batch, series]."""
     count = averages.shape[1]
-    values = np.zeros((len(averages), padded(count, GROUP)))
-    values[:, :count] = averages
-    values = values.reshape(len(values), -1, GROUP).swapaxes(0, 1)
+    whole = np.zeros((len(averages), padded(count, GROUP)))
+    whole[:, :count] = averages
+    values = whole.reshape(len(whole), -1, GROUP).swapaxes(0, 1)
     found = memory(batches, values[:, 1:].copy(), 0, np.ones(len(batches)), values[:, 0])
     return Memory(*(each[:count] for each in found))

@@ -32,7 +32,7 @@ def shuffle_rows(words: Any, orders: Any, places: Any) -> None:
                     half, spare = bits, bits >> _u(32)
                 has_spare, place = _u(1) - has_spare, np.int64(half & _u(mask))
                 put(places, last, place)
-                last -= place <= last
+                last -= int(place <= last)
             mask = least
         for k in range(len(order)):
             put(order, k, k)

@@ -33,7 +33,8 @@ class Partition:
     ) -> None:
         self._slots = tuple(range(each.start, each.stop) for each in held.slots)
         self._width, self._species = sum(map(len, self._slots)), len(growth.outputs)
-        self._blocks, self._counts = course.point_blocks, np.bincount(course.point_blocks) * 1.0
+        self._blocks = course.point_blocks
+        self._counts = np.bincount(self._blocks).astype(np.float64)
         self._wanted = [groups_of(case, held.meanless) for case in cases(len(self._slots))][:-1]
         self._distinct = list(dict.fromkeys(self._wanted))
         self._rows = len(self._counts) + 1 + self._width
