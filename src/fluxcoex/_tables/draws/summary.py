@@ -1,5 +1,6 @@
 """The tables that draws add to a task's."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -40,20 +41,18 @@ def _with_outcomes(draws: pd.DataFrame, frames: Frames, pool: Pool) -> pd.DataFr
 
 def _outcome_table(draws: pd.DataFrame, usual: Sequence[str]) -> pd.DataFrame:
     """The shares are of all draws, so they sum to 1."""
-    keys = list(draws.filter(["outcome", "verdict"]))
-    counts = draws.groupby(keys).size().sort_values(ascending=False, kind="stable")
-    rows = counts.rename("draws").reset_index()
-    absent = [each for each in (*usual, UNDECIDED) if each not in set(rows["outcome"])]
-    verdicts = [{COEXISTENCE: SHOWN, UNDECIDED: UNDECIDED}.get(x, REFUTED) for x in absent]
-    if absent:
-        none = pd.DataFrame({"outcome": absent, "verdict": verdicts, "draws": 0})
-        rows = pd.concat([rows, none[list(rows)]])
+    keys = [each for each in ("outcome", "verdict") if each in draws]
+    counts = Counter(zip(*(draws[key].tolist() for key in keys), strict=True))
+    for each in {*usual, UNDECIDED} - {kind[0] for kind in counts}:
+        verdict = {COEXISTENCE: SHOWN, UNDECIDED: UNDECIDED}.get(each, REFUTED)
+        counts[(each, verdict)[: len(keys)]] = 0
     ranks = {x: k - len(usual) for k, x in enumerate(usual)} | {COEXISTENCE: -9}
     ranks |= {UNDECIDED: 1, UNBOUNDED: 2, FAILED: 3}
-    order = np.argsort([ranks.get(each, 0) for each in rows["outcome"]], kind="stable")
-    rows = rows.iloc[order].reset_index(drop=True)
-    share = rows["draws"] / len(draws)
-    return rows.assign(probability=share, probability_se=np.sqrt(share * (1 - share) / len(draws)))
+    kinds = sorted(counts, key=lambda kind: (ranks.get(kind[0], 0), -counts[kind], kind))
+    numbers = np.array([counts[kind] for kind in kinds])
+    share, columns = numbers / len(draws), dict(zip(keys, zip(*kinds, strict=True), strict=True))
+    error = np.sqrt(share * (1 - share) / len(draws))
+    return pd.DataFrame(columns | {"draws": numbers, "probability": share, "probability_se": error})
 
 
 def draw_tables(

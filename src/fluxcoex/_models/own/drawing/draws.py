@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,11 +50,15 @@ class Draws:
         """The median of each, with which the model is first tried."""
         return {name: joined(_median(x), self.labels[name]) for name, x in self.values.items()}
 
+    @cached_property
+    def lowest_and_highest(self) -> Integers:
+        """[value, 2]: the draws that have them, counted from 0."""
+        values = np.vstack([each.reshape(len(self), -1).T for each in self.values.values()])
+        return np.column_stack([values.argmin(axis=1), values.argmax(axis=1)])
+
     def extremes(self) -> list[int]:
         """The places of some draws that have the lowest or the highest of a value."""
-        values = np.hstack([each.reshape(len(self), -1) for each in self.values.values()])
-        places = np.column_stack([values.argmin(axis=0), values.argmax(axis=0)]) + 1
-        return list(dict.fromkeys(places.ravel().tolist()))[:_MOST_EXTREMES]
+        return list(dict.fromkeys((self.lowest_and_highest + 1).ravel().tolist()))[:_MOST_EXTREMES]
 
     def columns(self) -> Table:
         return {

@@ -11,7 +11,7 @@ from fluxcoex._analysis.batches import Batches, batches_in
 from fluxcoex._analysis.partition import spans
 from fluxcoex._base.columns import Floats, Integers
 from fluxcoex._models.own.doubting.starts import checkpoints
-from fluxcoex._models.own.lanes.layout import AT_BATCH, AT_BLOCK, AT_DRIVERS, AT_SUMMING, Clock
+from fluxcoex._models.own.lanes.layout import AT_BATCH, AT_BLOCK, AT_DRIVERS, Clock
 from fluxcoex._numerics.lanes.summing import ends_of_sums
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
@@ -27,20 +27,12 @@ class Course(NamedTuple):
     block_sizes: Integers  # in steps
     point_blocks: Integers  # [point]: the block of each time at which the factors are taken
     duration: float  # of the measured steps
-    omitted: tuple[int, ...] = ()  # columns of the plan
+    omitted: tuple[int, ...]  # columns of the plan
 
     def rows(self, column: int) -> int:
         """Of the sums by batch or by block that this column of the plan adds to."""
         count = len(self.batches if column == AT_BATCH else self.block_sizes)
         return 1 + count * (column not in self.omitted)
-
-    def without(self, *columns: int) -> "Course":
-        """With none of what these columns of the plan would record."""
-        plan = self.plan.copy()
-        if AT_BATCH in columns:
-            plan[:, AT_SUMMING] = ends_of_sums(plan[:, AT_BLOCK])
-        plan[:, columns] = 0
-        return self._replace(plan=plan, omitted=(*self.omitted, *columns))
 
     def holding(self, drivers: Collection[int], steps: int, by_block: bool) -> "Course":
         """With these drivers at their means, which follow so many `steps` of weather."""
@@ -55,8 +47,15 @@ def points_a_step(measured: int, is_continuous: bool) -> int:
 
 
 @lru_cache(maxsize=8)
-def course(steps: int, burn_in: int, step_length: float, drivers: int, factors: bool) -> Course:
-    """`step_length` is 0 in discrete time.
+def course(
+    steps: int,
+    burn_in: int,
+    step_length: float,
+    drivers: int,
+    factors: bool,
+    without: tuple[int, ...] = (),
+) -> Course:
+    """`step_length` is 0 in discrete time. It is `without` what some columns would record.
 
     In continuous time a turn ends at each point. Points are even within a step, and move by the
     golden ratio from step to step, so that no period can alias with them.
@@ -81,9 +80,14 @@ def course(steps: int, burn_in: int, step_length: float, drivers: int, factors: 
     clock = Clock(*times, ends_step, is_counted, weight, np.append(np.diff(batch) != 0, True))
     is_point = is_measured & factors & (~ends_step if step_length else True)
     point = np.where(is_point, is_point.cumsum() - 1, is_point.sum())
-    columns = [np.arange(len(step)), batch, block, point, np.where(is_point, block, len(sizes))]
+    columns = [np.arange(len(step)), batch, block, point]
     checkpoint = np.zeros(steps + 1, np.int64)
     checkpoint[checkpoints(steps)] = 1 + np.arange(len(checkpoints(steps)))
-    columns += [ends_of_sums(batch), is_measured, checkpoint[step + 1] * ends_step]
+    columns += [
+        ends_of_sums(block if AT_BATCH in without else batch),
+        is_measured,
+        checkpoint[step + 1] * ends_step,
+    ]
     plan = np.column_stack([*columns, *[step] * drivers])
-    return Course(np.column_stack(clock), plan, batches, sizes, block[is_point], measured * length)
+    plan[:, without], duration = 0, measured * length
+    return Course(np.column_stack(clock), plan, batches, sizes, block[is_point], duration, without)

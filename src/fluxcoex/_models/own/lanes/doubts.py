@@ -27,14 +27,13 @@ from fluxcoex._models.own.lanes.layout import (
     AT_BATCH,
     AT_BLOCK,
     AT_MEASURING,
-    AT_POINTS_BLOCK,
     AT_SUMMING,
 )
 from fluxcoex._models.own.lanes.runs import Runs, Starts
 from fluxcoex._numerics.lanes.loop import LANES
 
 _RARE_STEPS = 128  # in which a rare invader must differ from an absent one, to be tried further
-_UNMEASURED = AT_BATCH, AT_POINTS_BLOCK, AT_MEASURING
+_UNMEASURED = AT_BATCH, AT_MEASURING
 
 
 def differences(one: Runs, other: Runs, wanted: Flags) -> Flags:
@@ -59,10 +58,9 @@ class Doubts:
     def __init__(self, group: Group, runs: Runs, wanted: Flags) -> None:
         self._group, self._runs, self._wanted = group, runs, wanted & group.open & runs.is_sound
         self._is_long = group.scenario.length > SHORT_STEPS
-        self._short = (
-            group.course(SHORT_STEPS, SHORT_STEPS // 2) if self._is_long else group.course()
-        )
-        self._bare = self._short.without(*_UNMEASURED, AT_BLOCK, AT_SUMMING)
+        span = (SHORT_STEPS, SHORT_STEPS // 2) if self._is_long else (0, 0)
+        self._short = group.course(*span)
+        self._bare = group.course(*span, without=(*_UNMEASURED, AT_BLOCK, AT_SUMMING))
         self._stops = checkpoints(group.scenario.length)
 
     def _apart(
@@ -155,7 +153,7 @@ class Doubts:
         def held_at(share: float) -> Starts:
             return runs.starts._replace(rare=share * scale)
 
-        brief = group.course(min(_RARE_STEPS, group.scenario.length), 0).without(*_UNMEASURED)
+        brief = group.course(min(_RARE_STEPS, group.scenario.length), 0, without=_UNMEASURED)
         absent, held = (group.run(held_at(x), brief, wanted).growth[0] for x in (0, rarity.RARE))
         wanted &= ~np.isclose(absent, held, 1e-3, 1e-5).all(axis=0)
         found, rare = self._unlike(held_at(rarity.RARE), wanted)

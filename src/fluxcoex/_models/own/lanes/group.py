@@ -13,7 +13,7 @@ from fluxcoex._models.own.doubting.starts import CHECKPOINTS, checkpoints
 from fluxcoex._models.own.lanes.course import Course, course
 from fluxcoex._models.own.lanes.engine import Engine
 from fluxcoex._models.own.lanes.flowing import first_controls
-from fluxcoex._models.own.lanes.layout import AT_BATCH, AT_BLOCK, AT_POINTS_BLOCK
+from fluxcoex._models.own.lanes.layout import AT_BATCH, AT_BLOCK
 from fluxcoex._models.own.lanes.partition import Partition
 from fluxcoex._models.own.lanes.runs import Runs, Starts
 from fluxcoex._models.own.lanes.values import drawn_values, starting_values
@@ -25,7 +25,6 @@ from fluxcoex._numerics.lanes.loop import (
     empty,
     fill_lanes,
     in_lanes,
-    zeros,
     zeros_by_name,
 )
 from fluxcoex._numerics.lanes.summing import Pending
@@ -61,11 +60,14 @@ class Group:
         self.unbounded: dict[int, str] = {}  # the reason, by run
         self.notes: dict[tuple[int, str], str] = {}  # by run and topic
 
-    def course(self, steps: int = 0, burn_in: int = 0, factors: bool = False) -> Course:
+    def course(
+        self, steps: int = 0, burn_in: int = 0, factors: bool = False, without: tuple[int, ...] = ()
+    ) -> Course:
         """By default, the scenario's own."""
         if not steps:
             steps, burn_in = self.scenario.length, self.scenario.first_measured
-        return course(steps, burn_in, self._layout.step_length, len(self._layout.drivers), factors)
+        length, drivers = self._layout.step_length, len(self._layout.drivers)
+        return course(steps, burn_in, length, drivers, factors, without)
 
     def starts(self, species: Flags) -> Starts:
         return Starts(self.initial * species[:, None], self.state)
@@ -103,7 +105,6 @@ class Group:
             "weather": self._weather,
             "by_batch": empty(vectors, course.rows(AT_BATCH), species),
             "factors": empty(factor_rows, layout.factors),  # of one vector, to stay in the cache
-            "factor_sums": zeros(vectors, course.rows(AT_POINTS_BLOCK), layout.factors),
         }
 
     def advance(self, run: Callable[[int], None], turns: int, wanted: Flags) -> None:
@@ -124,7 +125,7 @@ class Group:
         if partition:
             averaged, sums = partition.after(run, arrays)
             self.advance(averaged, len(course.plan), wanted)
-            averages = partition.averages(sums, arrays)
+            averages = partition.averages(*sums)
         else:
             self.advance(run, len(course.plan), wanted)
         return Runs(starts, course, arrays, self.scenario.richness_threshold, averages)

@@ -6,8 +6,8 @@ from fluxcoex._numerics.compiler.tracing import Traced
 from fluxcoex._numerics.lanes.stage import Array, Stage
 
 # The last is followed by a column for each further driver, so that any of them can be held.
-AT_CLOCK, AT_BATCH, AT_BLOCK, AT_POINT, AT_POINTS_BLOCK = range(5)
-AT_SUMMING, AT_MEASURING, AT_CHECKPOINT, AT_DRIVERS = range(5, 9)
+AT_CLOCK, AT_BATCH, AT_BLOCK, AT_POINT = range(4)
+AT_SUMMING, AT_MEASURING, AT_CHECKPOINT, AT_DRIVERS = range(4, 8)
 
 
 class Clock(NamedTuple):
@@ -54,7 +54,6 @@ class Arrays:
         self.by_batch, self.by_block = Array("by_batch", species), Array("by_block", species)
         self.in_batch = Array("in_batch", species)  # the sums of the one that is under way
         self.factors = Array("factors", layout.factors)
-        self.factor_sums = Array("factor_sums", layout.factors)
 
     def results(self, stage: Stage, time: Any, own: list[Any]) -> list[Any]:
         """Of the model's `step`, at these densities and state, and the turn's drivers."""

@@ -14,9 +14,22 @@ from fluxcoex._numerics.simd import fill, load, magnitude, store, where_less
 def hold_means(counts: Floats, blocks: Floats, factors: Floats) -> None:
     """End `factors` with their means, and then with those again, each column moved in turn.
 
-    `blocks` has their sums, and is left with each one's deviation from the mean, in moves.
+    `blocks` receives each one's deviation from the mean, in moves.
     """
     width, points = factors.shape[1], len(factors) - 1 - factors.shape[1]
+    first_row = 0
+    for block in range(len(counts)):
+        rows, first_row = (
+            factors[first_row : first_row + int(counts[block])],
+            first_row + int(counts[block]),
+        )
+        for column in range(width):
+            low, high = fill(0.0), fill(0.0)
+            for row in range(len(rows)):
+                low = low + load(rows, (row, column, 0))
+                high = high + load(rows, (row, column, simd.LANES))
+            store(blocks, (block, column, 0), low)
+            store(blocks, (block, column, simd.LANES), high)
     for column in range(width):
         for lane in range(0, LANES, simd.LANES):
             mean, move = fill(0.0), fill(-np.inf)

@@ -17,7 +17,7 @@ from fluxcoex._models.own.lanes.means import average_cases, hold_means
 from fluxcoex._models.own.lanes.passes import Growth, Passes
 from fluxcoex._models.own.measuring.averaging import Held
 from fluxcoex._numerics.compiler.tracing import Traced
-from fluxcoex._numerics.lanes.loop import LANES, zeros
+from fluxcoex._numerics.lanes.loop import LANES, empty, zeros
 
 _FOR_SLOPES, _FOR_A_SLOPE = 384, (16, 128)  # points
 
@@ -89,25 +89,25 @@ class Partition:
 
     def after(
         self, run: Callable[[int], None], arrays: dict[str, Floats]
-    ) -> tuple[Callable[[int], None], Floats]:
+    ) -> tuple[Callable[[int], None], tuple[Floats, Floats]]:
         """What runs a vector, and then averages while its factors are at hand; and its sums."""
         sums = zeros(len(arrays["own"]), len(self._distinct) * self._rows, self._species)
-        factors, blocks = arrays["factors"], arrays["factor_sums"]
+        factors, deviations = arrays["factors"], empty(len(sums), len(self._counts), self._width)
         loops = [each.on(factors, arrays["parameters"], sums) for each in self._passes]
 
         def average(vector: int) -> None:
             run(vector)
-            hold_means(self._counts, blocks[vector], factors)
+            hold_means(self._counts, deviations[vector], factors)
             for each in loops:
                 each(vector)
 
-        return average, sums
+        return average, (sums, deviations)
 
-    def averages(self, sums: Floats, arrays: dict[str, Floats]) -> Floats:
+    def averages(self, sums: Floats, deviations: Floats) -> Floats:
         """[case, span, species, run], but for the last case, which the run has measured."""
         count, runs = len(self._distinct), len(sums) * LANES
         by_case = sums.reshape(len(sums), count, self._rows, self._species, LANES)
         found = np.empty((count, 1 + len(self._counts), self._species, runs))
-        average_cases(self._counts, self._shares, by_case, arrays["factor_sums"], found)
+        average_cases(self._counts, self._shares, by_case, deviations, found)
         places = list(map(self._distinct.index, self._wanted))
         return found if len(places) == count else found[places]

@@ -28,7 +28,7 @@ def _held(group: Group, actual: Runs, held: Subset) -> Floats:
         return tuple(name for name, each in zip(held, varies[:, run], strict=True) if each)
 
     def runs_with(by_block: bool) -> Runs:
-        course = actual.course.holding(drivers, scenario.length, by_block).without(AT_BATCH)
+        course = group.course(without=(AT_BATCH,)).holding(drivers, scenario.length, by_block)
         runs = group.run(actual.starts, course, group.open)
         group.close_failed(runs, runs.is_sound, lambda run: f"with {at_means(moved(run))}, ")
         return runs

@@ -11,7 +11,6 @@ from fluxcoex._models.own.lanes.layout import (
     AT_CLOCK,
     AT_MEASURING,
     AT_POINT,
-    AT_POINTS_BLOCK,
     AT_SUMMING,
     Arrays,
     Clock,
@@ -35,7 +34,7 @@ def record(
 
 
 def measuring(layout: Layout) -> Stage:
-    """Welford's sums, which keep their digits at an equilibrium; and those of the factors."""
+    """Welford's sums, which keep their digits at an equilibrium."""
     stage, arrays = Stage("measuring", only_at=AT_MEASURING), Arrays(layout)
     clock, densities = (
         Clock(*stage.read(arrays.clock, AT_CLOCK)),
@@ -48,7 +47,6 @@ def measuring(layout: Layout) -> Stage:
         gap = gap * clock.is_counted if layout.step_length else gap
         moments[square] = multiply_add(gap, value - moments[k], moments[square])
     stage.write(arrays.moments, moments)
-    stage.add(arrays.factor_sums, stage.read(arrays.factors, AT_POINT), AT_POINTS_BLOCK)
     return stage
 
 

@@ -70,8 +70,7 @@ def signs_in(runs: Runs, species: int, errors: Any) -> Floats:
 
 
 def simulate(group: Group) -> Tables:
-    runs = group.run(
-        group.starts(group.scenario.starters()), group.course().without(AT_BATCH), group.open
-    )
+    course = group.course(without=(AT_BATCH,))
+    runs = group.run(group.starts(group.scenario.starters()), course, group.open)
     group.close_failed(runs, runs.has_finished & np.isfinite(runs.mean[-1]))
     return community_tables(group, runs)

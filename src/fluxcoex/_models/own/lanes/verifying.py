@@ -18,9 +18,8 @@ from fluxcoex._numerics.lanes.stage import Array, Stage
 
 def extreme_places(scenario: Scenario) -> Integers:
     """A vector's worth, from 0: the draws with the lowest and the highest of each value."""
-    values = drawn_values(scenario, slice(None))
-    values = values[np.argsort(np.ptp(values, axis=1) == 0, kind="stable")]
-    return np.resize(np.column_stack([values.argmin(axis=1), values.argmax(axis=1)]), LANES)
+    places = scenario.drawn.lowest_and_highest
+    return np.resize(places[np.argsort(places[:, 0] == places[:, 1], kind="stable")], LANES)
 
 
 @lru_cache(maxsize=8)
