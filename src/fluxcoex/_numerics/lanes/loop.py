@@ -15,12 +15,12 @@ from fluxcoex._numerics.lanes.stage import Array, Stage
 LANES = 16  # two of the widest registers, so that one is at work while the other waits
 _MOST_INSTRUCTIONS = 12_000  # past this, compiling takes several seconds
 _AHEAD, _A_LINE = 16, 8  # rows, and the numbers in a line of the cache
-_ENTRY = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_int64)
+_ENTRY = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p, ctypes.c_int64] * 2)
 _ALL = slice(None)
 
 
 class Bound(Protocol):
-    def __call__(self, vector: int, turns: slice = ...) -> None: ...
+    def __call__(self, vector: int, count: int = ..., turns: slice = ...) -> None: ...
 
 
 def zeros(*shape: int) -> Floats:
@@ -138,7 +138,7 @@ def _text(stages: Sequence[Stage], plan_width: int) -> tuple[str, list[Array]]:
 
     for stage, instructions in zip(stages, needed, strict=True):
         calculate(stage, instructions, False)
-    writer.lines += ["br label %turn", "turn:", "%row = phi i64 [0, %entry], [%next, %end]"]
+    writer.lines += ["br label %turn", "turn:", "%row = phi i64 [0, %vector], [%next, %end]"]
     writer.lines += [f"%first = mul i64 %row, {plan_width}", "br label %stage0"]
     labels = [*(f"stage{k}" for k in range(len(stages))), "end"]
     for k, (stage, instructions) in enumerate(zip(stages, needed, strict=True)):
@@ -152,11 +152,17 @@ def _text(stages: Sequence[Stage], plan_width: int) -> tuple[str, list[Array]]:
         writer.branch(stage, labels[k], labels[k + 1])
     writer.lines += ["end:", "%next = add i64 %row, 1", "%more = icmp slt i64 %next, %turns"]
     writer.lines += ["br i1 %more, label %turn, label %done", "done:"]
-    body, writer.lines = writer.lines, ["entry:"]
+    writer.lines += [f"%later = getelementptr i64, i64* %arrays, i64 {len(writer.arrays)}"]
+    writer.lines += ["%fewer = sub i64 %left, 1", "%goes_on = icmp sgt i64 %fewer, 0"]
+    writer.lines += ["br i1 %goes_on, label %vector, label %finished", "finished:"]
+    body, writer.lines = writer.lines, ["entry:", "br label %vector", "vector:"]
+    writer.lines.append("%arrays = phi i64* [%addresses, %entry], [%later, %done]")
+    writer.lines.append("%left = phi i64 [%count, %entry], [%fewer, %done]")
     for k, name in enumerate(writer.arrays.values()):
         writer.lines.append(f"{name} = load i64, i64* {writer.place('%arrays', k, 'i64')}")
     writer.lines += body
-    return writer.function("i64* %arrays, i64* %plan, i64 %turns"), list(writer.arrays)
+    arguments = "i64* %addresses, i64 %count, i64* %plan, i64 %turns"
+    return writer.function(arguments), list(writer.arrays)
 
 
 class Loop:
@@ -168,7 +174,7 @@ class Loop:
         self._entry = _ENTRY(self._code.address)
 
     def on(self, plan: Integers, **arrays: Floats) -> Bound:
-        """A function that runs one vector of lanes, and releases Python's lock meanwhile.
+        """A function that runs so many vectors of lanes in a row, without Python's lock.
 
         An array with a fourth axis, in front, has a part for each vector.
         """
@@ -184,8 +190,10 @@ class Loop:
         rows, row, every = plan.ctypes.data, plan.strides[0], range(len(plan))
 
         # The last must outlive this call.
-        def run(vector: int, turns: slice = _ALL, _: object = (plan, starts, used)) -> None:
-            if own := every[turns]:
-                self._entry(addresses[vector], rows + own.start * row, len(own))
+        def run(
+            vector: int, count: int = 1, turns: slice = _ALL, _: object = (plan, starts, used)
+        ) -> None:
+            if (own := every[turns]) and (some := addresses[vector : vector + count]):
+                self._entry(some.start, len(some), rows + own.start * row, len(own))
 
         return run

@@ -54,7 +54,7 @@ class Rows:
 
     def run(self, count: int) -> None:
         """Fill `results`, in at least so many rows."""
-        self._run(0, slice(-(-count // LANES)))
+        self._run(0, turns=slice(-(-count // LANES)))
 
     def evaluate(self, columns: Sequence[Floats | float], count: int) -> Floats:
         self.fill(columns, count)

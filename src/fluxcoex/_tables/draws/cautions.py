@@ -26,24 +26,31 @@ def _in(count: int, total: int, first: int) -> str:
 
 
 def draw_cautions(frames: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    draws = frames[DRAWS]
+    draws, outcomes = frames[DRAWS], frames["outcomes"]
+    counts = Counter[str]()
+    for outcome, count in zip(outcomes["outcome"], outcomes["draws"], strict=True):
+        counts[outcome] += count
 
     def some(rows: pd.DataFrame) -> str:
         return _in(len(rows), len(draws), rows["draw"].iloc[0])
 
     counted = "They are counted in `outcomes`"
-    if len(rows := draws[draws["outcome"] == FAILED]):
+    if counts[FAILED]:
+        rows = draws[draws["outcome"] == FAILED]
         yield f"{some(rows)} the run failed. {counted}. The first: {rows['reason'].iloc[0]}"
-    if len(rows := draws[draws["outcome"] == UNBOUNDED]):
+    if counts[UNBOUNDED]:
+        rows = draws[draws["outcome"] == UNBOUNDED]
         yield f"{some(rows)} growth is unbounded. {counted}, and have no rates among those species."
-    if len(rows := draws[draws["dies_out"] != ""]):
+    if (has_dying := draws["dies_out"] != "").any():
+        rows = draws[has_dying]
         names = "; ".join(rows["dies_out"].unique()[:4])
         advice = "Invaders there meet what remains, which may be nothing. (A mean density under "
         advice += "`richness_threshold` counts as none.)"
-        if "invasion" in frames and COEXISTENCE not in set(frames["outcomes"]["outcome"]):
+        if "invasion" in frames and COEXISTENCE not in counts:
             advice += " Positive rates then do not show coexistence; use `graph`."
         yield f"{some(rows)} a resident dies out: {names}. {advice}"
-    if len(rows := draws[draws["outcome"] == UNDECIDED]) > _MANY * len(draws):
+    if counts[UNDECIDED] > _MANY * len(draws):
+        rows = draws[draws["outcome"] == UNDECIDED]
         reason = rows["reason"].mode()[0].rstrip(".")
         remedy = f"; {_REMEDIES[reason]}" if reason in _REMEDIES else ""
         remedy = remedy or "; run for longer" * ("verdict" in frames)

@@ -29,9 +29,17 @@ from fluxcoex._numerics.lanes.loop import (
 )
 from fluxcoex._numerics.lanes.summing import Pending
 
+_TURNS_A_CALL = 8192  # of all its vectors. Between calls a run can be stopped
+
 
 def vectors_with(wanted: Flags) -> Integers:
     return np.flatnonzero(wanted.reshape(-1, LANES).any(axis=1))
+
+
+def _stretches(flags: Flags) -> Iterator[tuple[int, int]]:
+    """The start and the stop of each stretch that is true."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
 
 
 class Group:
@@ -107,11 +115,13 @@ class Group:
             "factors": empty(factor_rows, layout.factors),  # of one vector, to stay in the cache
         }
 
-    def advance(self, run: Callable[[int], None], turns: int, wanted: Flags) -> None:
+    def advance(self, run: Callable[[int, int], None], turns: int, wanted: Flags) -> None:
         """Runs that are not `wanted` may or may not move."""
-        for vector in vectors_with(wanted).tolist():
-            run(vector)
-            tick(LANES * turns, "steps")
+        most = max(1, _TURNS_A_CALL // turns)
+        for first, stop in _stretches(wanted.reshape(-1, LANES).any(axis=1)):
+            for vector in range(first, stop, most):
+                run(vector, count := min(most, stop - vector))
+                tick(LANES * count * turns, "steps")
 
     def run(
         self, starts: Starts, course: Course, wanted: Flags, partition: Partition | None = None

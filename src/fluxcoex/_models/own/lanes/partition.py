@@ -89,17 +89,18 @@ class Partition:
 
     def after(
         self, run: Callable[[int], None], arrays: dict[str, Floats]
-    ) -> tuple[Callable[[int], None], tuple[Floats, Floats]]:
-        """What runs a vector, and then averages while its factors are at hand; and its sums."""
+    ) -> tuple[Callable[[int, int], None], tuple[Floats, Floats]]:
+        """What runs vectors, and averages each while its factors are at hand; and its sums."""
         sums = zeros(len(arrays["own"]), len(self._distinct) * self._rows, self._species)
         factors, deviations = arrays["factors"], empty(len(sums), len(self._counts), self._width)
         loops = [each.on(factors, arrays["parameters"], sums) for each in self._passes]
 
-        def average(vector: int) -> None:
-            run(vector)
-            hold_means(self._counts, deviations[vector], factors)
-            for each in loops:
-                each(vector)
+        def average(first: int, count: int) -> None:
+            for vector in range(first, first + count):
+                run(vector)
+                hold_means(self._counts, deviations[vector], factors)
+                for each in loops:
+                    each(vector)
 
         return average, (sums, deviations)
 

@@ -16,11 +16,16 @@ RUN = "run"  # the first column, which counts within the group
 
 def rows(wanted: Flags, **columns: Any) -> Table:
     """`wanted` is [..., run], and the columns broadcast to it. The rows are run by run."""
-    chosen = np.moveaxis(wanted, -1, 0)
-    return {
-        name: np.moveaxis(np.broadcast_to(each, wanted.shape), -1, 0)[chosen]
-        for name, each in {RUN: np.arange(len(chosen)), **columns}.items()
-    }
+    by_run = wanted.ndim - 1, *range(wanted.ndim - 1)
+    chosen = slice(None) if wanted.all() else wanted.transpose(by_run).ravel()
+
+    def column(values: np.ndarray) -> np.ndarray:
+        found = np.empty([wanted.shape[k] for k in by_run], values.dtype)
+        found.transpose(*range(1, wanted.ndim), 0)[:] = values
+        return found.ravel()[chosen]
+
+    columns = {RUN: np.arange(wanted.shape[-1]), **columns}
+    return {name: column(np.asarray(each)) for name, each in columns.items()}
 
 
 def each_species(group: Group) -> tuple[Flags, np.ndarray]:
