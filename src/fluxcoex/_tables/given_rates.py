@@ -57,7 +57,7 @@ def _completed(given: pd.DataFrame) -> pd.DataFrame:
         raise ValueError(f"a graph takes up to {MAX_GRAPH_SPECIES} species, not {len(species)}")
     every = pd.MultiIndex.from_product([communities, species], names=keys)
     rows = given.set_index(keys).reindex(every).reset_index()
-    rates, resident = rows[keys].copy(), is_resident(rows)
+    rates, resident = rows[keys].copy(), pd.Series(is_resident(rows))
     names = (
         given["name"].replace("", None).groupby(given["species"]).first() if "name" in given else {}
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from fluxcoex._analysis.graph import Graph
 from fluxcoex._analysis.partition import BLOCKS
 from fluxcoex._analysis.subsets import ALTERNATIVE, DOUBTFUL, EMPTY, SETTLED, UNBOUNDED
+from fluxcoex._base.columns import Flags, Floats
 from fluxcoex._tables.verdicts import OUTCOMES, graphs_of_draws
 
 CONFIDENCE = 0.99
@@ -84,28 +85,30 @@ def _of_draw(rates: pd.DataFrame) -> list[str]:
     return ["draw"] * ("draw" in rates)
 
 
-def is_resident(rates: pd.DataFrame) -> pd.Series:
+def is_resident(rates: pd.DataFrame) -> Flags:
     codes, communities = pd.factorize(rates["community"])
     species = rates["species"].to_numpy(int)
-    numbers = np.arange(species.max(initial=0) + 1)
-    members = np.array([np.isin(numbers, members_of(each)) for each in communities], bool)
-    return pd.Series(members.reshape(-1, len(numbers))[codes, species], rates.index)
+    numbers = range(species.max(initial=0) + 1)
+    members = [[k in each for k in numbers] for each in map(members_of, communities)]
+    return np.array(members, bool).reshape(-1, len(numbers))[codes, species]
 
 
-def half_widths(rates: pd.DataFrame, degrees_of_freedom: object, bias: pd.Series) -> pd.Series:
+def half_widths(rates: pd.DataFrame, degrees_of_freedom: object, bias: Floats) -> Floats:
     """Of the interval that decides a rate's sign."""
     from scipy import special  # slow to import, and most figures need none
 
     distinct, places = np.unique(np.asarray(degrees_of_freedom), return_inverse=True)
     student = special.stdtrit(distinct, (1 + CONFIDENCE) / 2)[places]
-    return student * rates["invasion_rate_se"] + bias + _ROUNDING
+    return student * rates["invasion_rate_se"].to_numpy(float) + bias + _ROUNDING
 
 
 def with_intervals(rates: pd.DataFrame, degrees_of_freedom: object) -> pd.DataFrame:
     """Residents grow at 0, so their measured growth shows how far off any rate there may be."""
-    rate, community = rates["invasion_rate"], [rates[x] for x in (*_of_draw(rates), "community")]
-    bias = rate.abs().where(is_resident(rates), 0).groupby(community).transform("max")
-    half = half_widths(rates, degrees_of_freedom, bias)
+    rate = rates["invasion_rate"].to_numpy(float)
+    community, firsts = _kinds(rates, [*_of_draw(rates), "community"])
+    bias = np.full(len(firsts), np.nan)
+    np.fmax.at(bias, community, np.where(is_resident(rates), np.abs(rate), 0))
+    half = half_widths(rates, degrees_of_freedom, bias[community])
     return rates.assign(interval_low=rate - half, interval_high=rate + half)
 
 
@@ -124,17 +127,14 @@ def graph_tables(
 
     `unbounded` has such a community of each draw that has one. Without draws, that is draw 0.
     """
-    kinds = [
-        is_resident(rates),
-        rates["settled"] & (rates["interval_low"] > 0),
-        rates["settled"] & (rates["interval_high"] < 0),
-    ]
-    signs = np.select(kinds, range(3), 3)
+    settled, low, high = (rates[x].to_numpy() for x in ("settled", "interval_low", "interval_high"))
+    signs = np.select([is_resident(rates), settled & (low > 0), settled & (high < 0)], range(3), 3)
     draws = rates["draw"].to_numpy() if _of_draw(rates) else np.zeros(len(rates), int)
-    numbers, settled = np.unique(rates["species"]), rates["settled"].to_numpy()
+    numbers = np.unique(rates["species"])
     rows, tables = graphs_of_draws(draws, numbers, signs, settled, unbounded or {})
-    rates = rates.assign(outcome=pd.Series(OUTCOMES).array.take(signs)).iloc[rows]
-    communities = rates.reset_index(drop=True).assign(**tables.pop("communities"))
+    columns = {name: each.array.take(rows) for name, each in rates.items()}
+    columns["outcome"] = pd.Series(OUTCOMES).array.take(signs[rows])
+    communities = pd.DataFrame(columns | tables.pop("communities"))
     unwanted = [] if _of_draw(rates) else ["draw"]
     others = {
         name: pd.DataFrame({key: column for key, column in each.items() if key not in unwanted})

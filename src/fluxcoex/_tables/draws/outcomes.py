@@ -45,7 +45,7 @@ def _invasion_signs(invasion: pd.DataFrame) -> pd.DataFrame:
     """A row a draw and species, with `invasion_rate`, and the `doubt` about its sign, or ""."""
     rows = invasion.assign(is_short=invasion["steps_needed"] > 0)
     rates = pooled_rates(rows, ["draw", "species"], ["resident_rate", "settled", "is_short"])
-    margin = half_widths(rates, rates["freedom"], rates["resident_rate"].abs())
+    margin = half_widths(rates, rates["freedom"], rates["resident_rate"].abs().to_numpy())
     doubts = {
         UNSETTLED: rates["settled"] <= 0.5,
         TOO_SHORT: rates["is_short"] >= 0.5,

@@ -70,9 +70,9 @@ class Neighbourhood:
     def _in_full(self, short: Measured) -> Measured | None:
         return short if self._short is self.scenario else self.tried(self.scenario, short.start)
 
-    def unlike(self, start: Start) -> Measured | None:
+    def unlike(self, start: Start, may_merge: bool = True) -> Measured | None:
         """The run from this start, if some species grows differently in it."""
-        may_merge = not np.any(start.rare)  # an invader that is held stays apart
+        may_merge &= not np.any(start.rare)  # an invader that is held stays apart
         if (may_merge and self.glance.merges(start, MERGED)) or self.glance.grows_alike(start):
             return None
         short = self.tried(self._short, start)
@@ -120,7 +120,8 @@ class Neighbourhood:
         wiring = self.scenario.wiring
         has_shares = wiring.structure.classes * wiring.region.patches > wiring.size
         for spread, nudge, uneven in far_starts(started, has_shares):
-            other = self.unlike(Start(to_one_digit(typical * spread) * (1 + nudge), uneven=uneven))
+            start = Start(to_one_digit(typical * spread) * (1 + nudge), uneven=uneven)
+            other = self.unlike(start, may_merge=not self.glance.is_slow_to_forget)
             # A species that is on its way back from a crash has not found an attractor.
             if (
                 other

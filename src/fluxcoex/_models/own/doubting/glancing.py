@@ -34,6 +34,7 @@ class Glance:
         is_cheap = wiring.structure.is_plain and not wiring.continuous
         self._tolerances, self._given = _LOOSE[: 1 + wiring.continuous], dict[float, Floats]()
         self._stops = [x for x in run.opening if x >= min(self._steps, _CHEAP_STEPS * is_cheap)]
+        self.is_slow_to_forget = False  # even a nudge has outlasted the checkpoints
 
     @cached_property
     def _drivers(self) -> list[tuple[int, Floats]]:
@@ -54,6 +55,7 @@ class Glance:
         stops = [x for x in self._stops if x <= CHECKPOINTS[-1] or at_the_end]
         course = self._course(start, stops, False, closeness / 10)
         for stop, (own, _) in zip(stops, course, strict=False):
+            self.is_slow_to_forget |= stop > CHECKPOINTS[-1]
             allowed = max(closeness, at_the_end * (stop == self._steps))
             if have_merged(own, self._run.opening[stop], self._scenario.wiring.initial, allowed):
                 return True

@@ -68,6 +68,8 @@ def attempt(system: System, work: Work, start: float) -> float:
     else:
         control[STIFFNESS] = explicit(system, work, start + control[DONE], step)
     ratio = math.inf if math.isnan(control[STIFFNESS]) else _relative_error(system, work)
+    if ratio <= 1 and pieces == 1 and control[STEP] >= work.longest:  # none could be longer
+        return step
     proposed = step * min(6.0, max(0.1, 0.9 * ratio**-0.2))
     if not ratio <= 1:
         control[STEP] = proposed
