@@ -12,8 +12,8 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ[_name] = "1"  # before NumPy is loaded
 
 from benchmarks import (  # noqa: E402
+    call_profiles,
     draws,
-    draws_profile,
     own_models,
     peers,
     problems,
@@ -99,12 +99,13 @@ else:
             columns = ["Problem", "Solver", "Seconds", "Error", header[-1]]
             show(columns, draws.rows(Path(scratch), python))
             show(["Draws", "Seconds", "Peak MB", "MB of tables"], draws.scaling_rows(Path(scratch)))
-            show(["Part of the annuals' call", "Share"], draws_profile.rows(Path(scratch)))
+            show(["Part of the annuals' call", "Share"], call_profiles.draws_rows(Path(scratch)))
         if arguments.draws:
             sys.exit()
         own = own_models.rows(Path(scratch), arguments.peers or arguments.own)
         show([*header[:2], "µs a year or day", *header[3:]], own)
         show(["Own model", "Steps", "ms"], release.own_rows(sys.executable))
+        show(["ms, for 10,000 steps", *call_profiles.SINGLE_CALLS], call_profiles.single_rows())
         show(["Own model", "Steps", "Peak MB"], own_models.memory_rows())
         show(["Task", "Patches", "Seconds", "Peak MB"], own_models.patch_rows())
         if arguments.own:

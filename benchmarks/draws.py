@@ -12,7 +12,7 @@ import pandas as pd
 
 import fluxcoex
 from benchmarks import annuals_with_numpy
-from benchmarks.own_models import EXAMPLES, diatom_densities, diatom_traits
+from benchmarks.own_models import EXAMPLES, diatom_traits, exact_diatoms
 from benchmarks.peers import HERE, TOLERANCES
 from benchmarks.problems import fastest, relative_error
 from fluxcoex._analysis.partition import TERMS
@@ -86,6 +86,8 @@ def _annuals(folder: Path, python: Path) -> Iterator[tuple[str, float, float]]:
         seconds = fastest(lambda other=other: fluxcoex.invade(other, cores=1))
         yield f"fluxcoex, `partition: {partition}`", seconds, 0
     yield "fluxcoex, `graph`", fastest(lambda: fluxcoex.graph(keys, cores=1)), 0
+    one = keys | {"draws": {"file": pd.DataFrame({"survival": [0.9]})}, "replicates": DRAWS}
+    yield "fluxcoex, replicates of one draw", fastest(lambda: fluxcoex.invade(one, cores=1)), 0
 
 
 def _diatoms(folder: Path, python: Path) -> Iterator[tuple[str, float, float]]:
@@ -93,12 +95,10 @@ def _diatoms(folder: Path, python: Path) -> Iterator[tuple[str, float, float]]:
     random, (_, curve, traits) = np.random.default_rng(1), diatom_traits()
     draws = pd.DataFrame({name: random.uniform(*x, DIATOM_DRAWS) for name, x in ranges.items()})
     keys = {"model": EXAMPLES / "diatoms.py", "draws": {"file": draws}, "steps": DAYS}
-    exact = np.array(
-        [diatom_densities("LSODA", 1e-12, DAYS, *x)[-1] for x in draws.to_numpy()[:CHECKED]]
-    )
+    exact = np.array([exact_diatoms(DAYS, x)[-1] for x in draws.to_numpy()[:CHECKED]])
     problem = {"traits": traits, "curve": curve, "drawn": draws.to_numpy().T}
     np.savez(path := folder / "draws.npz", exact=exact, days=DAYS, tolerances=TOLERANCES, **problem)
-    for tolerance in (1e-6, 1e-8):
+    for tolerance in (1e-6, 1e-7, 1e-8):
         own = keys | {"tolerance": tolerance}
         final = fluxcoex.simulate(own, cores=1).species["final_biomass"].to_numpy()
         error = relative_error(final.reshape(-1, 2)[:CHECKED], exact)

@@ -4,8 +4,9 @@ import json
 import runpy
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -20,6 +21,7 @@ from fluxcoex._numerics.streams import stream
 
 EXAMPLES = HERE.parent / "examples"
 SHORT_YEARS, SHORT_DAYS = 50_000, 600
+_DIATOMS = 6.0, 0.09, 35.0  # the example's amplitude, dilution and inflow
 _PEAK = """
 import sys, fluxcoex
 getattr(fluxcoex, sys.argv[1])({"model": sys.argv[2], "steps": int(sys.argv[3])}, cores=1)
@@ -72,9 +74,14 @@ def diatom_traits() -> tuple[Floats, Floats, Floats]:
 
 
 def diatom_densities(
-    method: str, tolerance: float, days: int, amplitude=6.0, dilution=0.09, inflow=35.0
+    method: str,
+    tolerance: float,
+    days: int,
+    drawn: Sequence[float] = _DIATOMS,
+    at_once: int | None = None,
 ) -> Floats:
-    """[day, species], by SciPy."""
+    """[day, species], by SciPy, which starts again after so many days."""
+    amplitude, dilution, inflow = drawn
     celsius, (a, b, c), traits = diatom_traits()
 
     def slopes(t: float, y: Floats) -> list[float]:
@@ -85,14 +92,22 @@ def diatom_densities(
         uptake = q1 * x1 * r1 + q2 * x2 * r2
         return [x1 * (r1 - dilution), x2 * (r2 - dilution), dilution * (inflow - s) - uptake]
 
-    options = {"t_eval": np.arange(1, days + 1), "rtol": tolerance, "atol": tolerance / 100}
-    return solve_ivp(slopes, (0, days), [20, 20, 0.1], method, **options).y[:2].T
+    found, options = [np.array([20, 20, 0.1])], {"rtol": tolerance, "atol": tolerance / 100}
+    for first, last in pairwise(range(0, days + 1, at_once or days)):
+        times = np.arange(first, last) + 1
+        found += list(solve_ivp(slopes, (first, last), found[-1], method, times, **options).y.T)
+    return np.array(found)[1:, :2]
+
+
+def exact_diatoms(days: int, drawn: Sequence[float] = _DIATOMS) -> Floats:
+    """No step crosses a kink in the traits, which the temperature meets every 30 days."""
+    return diatom_densities("LSODA", 1e-13, days, drawn, 30)
 
 
 def _diatoms(folder: Path, python: Path) -> Iterator[Timing]:
     _, (a, b, c), traits = diatom_traits()
     solved = partial(diatom_densities, days=SHORT_DAYS)
-    exact = solved("LSODA", 1e-13)
+    exact = exact_diatoms(SHORT_DAYS)
     yield (ours := _ours("diatoms.py", exact, 600_000))
     for method in ("LSODA", "RK45"):
         for tolerance in TOLERANCES:

@@ -42,7 +42,9 @@ OWN_CASES = [
     *(("invade", "annuals", steps) for steps in (2000, 10_000, 200_000)),
     ("graph", "annuals", 10_000),
     ("invade", "lottery", 10_000),
-    *((task, "diatoms", 10_000) for task in ("simulate", "invade", "graph")),
+    ("graph", "lottery", 2000),
+    ("simulate", "diatoms", 10_000),
+    *((task, "diatoms", steps) for task in ("invade", "graph") for steps in (2000, 10_000)),
 ]
 CASES: dict[str, dict[str, Any]] = {
     "Default, 50,000 years": {"years": 50_000},
