@@ -21,6 +21,16 @@ def in_lanes(function, *columns):
     return results.ravel()
 
 
+@pytest.mark.parametrize(("first", "count"), [(0, 1), (1, 3), (3, 9), (2, 0)])
+def test_a_call_runs_just_the_vectors_that_it_is_given(first, count):
+    stage, sums = Stage("test"), np.zeros((5, 1, 1, LANES))
+    stage.add(Array("sums", 1), stage.read(Array("own", 1, is_fixed=True)))
+    own = np.arange(5.0 * LANES).reshape(sums.shape) + 1
+    Loop([stage], 1).on(np.zeros((7, 1)), own=own, sums=sums)(first, count)
+    is_run = np.isin(range(5), range(first, first + count))
+    np.testing.assert_array_equal(sums, 7 * own * is_run[:, None, None, None])
+
+
 @pytest.mark.parametrize("name", ["exp", "log", "sin", "cos"])
 @np.errstate(all="ignore")
 def test_elementary_functions_are_right_to_the_last_places(name):

@@ -272,6 +272,17 @@ def test_no_bit_depends_on_the_cores_or_on_thinning_and_a_draw_can_be_run_alone(
     np.testing.assert_allclose(in_lanes["invasion_rate"], alone["invasion_rate"], 1e-12)
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_the_replicates_of_a_single_draw_are_those_of_the_plain_loop():
+    keys = keys_of(ANNUALS, {"survival": [0.9]}, replicates=20)
+    assert engine_for(load_scenario(keys, "invade")[0], "invade")
+    in_lanes = fluxcoex.invade(keys).invasion
+    del keys["draws"]
+    plain = fluxcoex.invade(keys | {"seed": 1_000_000_001}).invasion
+    assert in_lanes["replicate"].tolist() == plain["replicate"].tolist()
+    np.testing.assert_allclose(in_lanes["invasion_rate"], plain["invasion_rate"], 1e-12)
+
+
 TOO_WIDE = pytest.mark.xfail(
     strict=True,
     raises=AssertionError,

@@ -73,6 +73,12 @@ def test_a_second_attractor_that_resists_refutes_coexistence(keys):
     assert sum("community 1 has a second attractor" in note for note in result.notes) == 1
 
 
+def test_a_second_attractor_is_found_where_a_nudge_fades_slowly():
+    slow = BISTABLE.replace("-10 * (x", "-0.01 * (x").replace("- 0.1 * y + environment", "")
+    notes = run("invade", slow, initial=0.2).notes
+    assert sum("has a second attractor" in note for note in notes) == 1
+
+
 def test_invade_reports_a_second_attractor():
     result = run("invade", BISTABLE)
     assert result.invasion["invasion_rate"][1] == pytest.approx(0.3)

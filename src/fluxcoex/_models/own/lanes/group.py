@@ -118,7 +118,7 @@ class Group:
     def advance(self, run: Callable[[int, int], None], turns: int, wanted: Flags) -> None:
         """Runs that are not `wanted` may or may not move."""
         most = max(1, _TURNS_A_CALL // turns)
-        for first, stop in _stretches(wanted.reshape(-1, LANES).any(axis=1)):
+        for first, stop in _stretches(np.any(wanted.reshape(-1, LANES), axis=1)):
             for vector in range(first, stop, most):
                 run(vector, count := min(most, stop - vector))
                 tick(LANES * count * turns, "steps")
