@@ -76,7 +76,7 @@ class _Stopwatch:
         return call
 
     def milliseconds(self, call: Callable[[], object], parts: Parts, calls: int) -> list[float]:
-        """Of each part and of the rest, in the median call."""
+        """Of each part and of the rest, in the quickest call."""
         each_call = []
         with ExitStack() as stack, warnings.catch_warnings(action="ignore"):
             call()
@@ -88,7 +88,7 @@ class _Stopwatch:
                 self._spent.clear()
                 self.timed(_REST, call)()
                 each_call.append([1000 * self._spent[part] for part in (*parts, _REST)])
-        return sorted(each_call, key=sum)[calls // 2]
+        return min(each_call, key=sum)
 
 
 def draws_rows(folder: Path) -> Iterator[list[str]]:

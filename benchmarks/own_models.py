@@ -123,6 +123,10 @@ def _diatoms(folder: Path, python: Path) -> Iterator[Timing]:
     yield Timing(**json.loads(printed))
 
 
+def _rounded(value: float) -> str:
+    return f"{value:.3g}" if value < 1000 else f"{value:,.0f}"
+
+
 def rows(folder: Path, python: Path) -> Iterator[list[str]]:
     for name, timings in (("Lottery", _lottery()), ("Diatoms", _diatoms(folder, python))):
         ours = next(timings)
@@ -130,7 +134,7 @@ def rows(folder: Path, python: Path) -> Iterator[list[str]]:
         for each in timings:
             error = f"{each.error:.0e}" if each.error else ""
             ratio = each.seconds_a_step / ours.seconds_a_step
-            yield ["", each.how, f"{each.seconds_a_step * 1e6:.3g}", error, f"{ratio:.3g}×"]
+            yield ["", each.how, _rounded(each.seconds_a_step * 1e6), error, f"{_rounded(ratio)}×"]
 
 
 def memory_rows() -> Iterator[list[str]]:

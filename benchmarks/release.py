@@ -1,7 +1,6 @@
 """This checkout against another install, such as an earlier release, in turns on one core."""
 
 import json
-import statistics
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -76,7 +75,7 @@ def rows(other: Path) -> Iterator[list[str]]:
 
 
 def own_rows(*pythons: Path | str) -> Iterator[list[str]]:
-    """Milliseconds for a warm call, in each of these installs. They take turns, call by call."""
+    """The least milliseconds for a warm call, in each of these installs, which take turns."""
     with ExitStack() as stack:
         pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 1}
         commands = ([each, "-I", "-W", "ignore", "-c", _OWN] for each in pythons)
@@ -89,5 +88,5 @@ def own_rows(*pythons: Path | str) -> Iterator[list[str]]:
         for task, model, steps in OWN_CASES:
             keys = {"model": str(_MODELS[model] / f"{model}.py"), "steps": steps}
             turns = [[milliseconds(x, task, keys) for x in servers] for _ in range(_TURNS)]
-            times = map(statistics.median, zip(*turns[1:], strict=True))
+            times = map(min, zip(*turns[1:], strict=True))
             yield [f"{model.capitalize()}, `{task}`", f"{steps:,}", *(f"{x:.0f}" for x in times)]
