@@ -67,8 +67,8 @@ class Assembly:
 
     def store(self, value: str, place: str) -> None:
         # Or else LLVM may store under a mask, which the next load of that place must wait for.
-        kind, store = self.kind, "store volatile" if self._lanes > 1 else "store"
-        self.lines.append(f"{store} {kind} {self.value(value)}, {kind}* {place}, align 8")
+        store = "store volatile" if self._lanes > 1 else "store"
+        self.lines.append(f"{store} {self.kind} {self.value(value)}, {self.kind}* {place}, align 8")
 
     def prefetch(self, place: str, offset: int) -> None:
         """Ask for the memory so many bytes after this place. It need not exist."""

@@ -50,10 +50,15 @@ class Draws:
         """The median of each, with which the model is first tried."""
         return {name: joined(_median(x), self.labels[name]) for name, x in self.values.items()}
 
+    def end_to_end(self, chosen: Integers | slice) -> Floats:
+        """[value, draw]: all the drawn parameters, in these draws, which count from 0."""
+        values = (each[chosen] for each in self.values.values())
+        return np.hstack([each.reshape(len(each), -1) for each in values]).T
+
     @cached_property
     def lowest_and_highest(self) -> Integers:
         """[value, 2]: the draws that have them, counted from 0."""
-        values = np.vstack([each.reshape(len(self), -1).T for each in self.values.values()])
+        values = self.end_to_end(slice(None))
         return np.column_stack([values.argmin(axis=1), values.argmax(axis=1)])
 
     def extremes(self) -> list[int]:

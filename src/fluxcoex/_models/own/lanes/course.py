@@ -89,5 +89,6 @@ def course(
         checkpoint[step + 1] * ends_step,
     ]
     plan = np.column_stack([*columns, *[step] * drivers])
-    plan[:, without], duration = 0, measured * length
+    plan[:, without] = 0
+    duration = measured * length
     return Course(np.column_stack(clock), plan, batches, sizes, block[is_point], duration, without)

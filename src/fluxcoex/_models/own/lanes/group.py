@@ -16,7 +16,7 @@ from fluxcoex._models.own.lanes.flowing import first_controls
 from fluxcoex._models.own.lanes.layout import AT_BATCH, AT_BLOCK
 from fluxcoex._models.own.lanes.partition import Partition
 from fluxcoex._models.own.lanes.runs import Runs, Starts
-from fluxcoex._models.own.lanes.values import drawn_values, starting_values
+from fluxcoex._models.own.lanes.values import starting_values
 from fluxcoex._models.own.lanes.weather import weather
 from fluxcoex._models.own.solving.failures import unbounded_from, without_bound
 from fluxcoex._numerics.lanes.loop import (
@@ -59,7 +59,7 @@ class Group:
             engine.layout,
             Pending(engine.layout.step, engine.layout.species),
         )
-        self.parameters = in_lanes(drawn_values(scenario, places))
+        self.parameters = in_lanes(scenario.drawn.end_to_end(places))
         self.initial, self.state, self.generation_times = starting_values(scenario, places)
         self._weather, self.open = weather(scenario, engine.weather, places, replicates, room)
         self.open &= np.isfinite(np.vstack([self.initial, self.state, self.generation_times])).all(

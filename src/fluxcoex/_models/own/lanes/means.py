@@ -19,10 +19,8 @@ def hold_means(counts: Floats, blocks: Floats, factors: Floats) -> None:
     width, points = factors.shape[1], len(factors) - 1 - factors.shape[1]
     first_row = 0
     for block in range(len(counts)):
-        rows, first_row = (
-            factors[first_row : first_row + int(counts[block])],
-            first_row + int(counts[block]),
-        )
+        rows = factors[first_row : first_row + int(counts[block])]
+        first_row += len(rows)
         for column in range(width):
             low, high = fill(0.0), fill(0.0)
             for row in range(len(rows)):

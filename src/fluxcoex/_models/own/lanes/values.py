@@ -12,12 +12,6 @@ from fluxcoex._numerics.compiler.lookup import Lookup
 from fluxcoex._numerics.compiler.parameters import Parameters
 
 
-def drawn_values(scenario: Scenario, places: Integers | slice) -> Floats:
-    """[value, run]: the drawn parameters end to end."""
-    values = (each[places] for each in scenario.drawn.values.values())
-    return np.hstack([each.reshape(len(each), -1) for each in values]).T
-
-
 def parameters_at(scenario: Scenario, places: Integers) -> list[Parameters]:
     p, columns = scenario.wiring.p, {}
     for name, values in scenario.drawn.values.items():

@@ -7,7 +7,7 @@ import numpy as np
 from fluxcoex._base.columns import Floats, Integers
 from fluxcoex._models.own.binding import Scenario
 from fluxcoex._models.own.lanes.environment import traced_environment
-from fluxcoex._models.own.lanes.values import drawn_values, parameters_at
+from fluxcoex._models.own.lanes.values import parameters_at
 from fluxcoex._models.own.lanes.weather import Weather, weather
 from fluxcoex._numerics.compiler.program import Program
 from fluxcoex._numerics.compiler.tape import Untraceable
@@ -63,7 +63,7 @@ def verified_trace(scenario: Scenario, program: Program, samples: Floats) -> Tra
     except Exception:  # whatever cannot take a symbol raises an error of its own
         raise Untraceable from None
     places = extreme_places(scenario)
-    found = _results(traced, samples, drawn_values(scenario, places))
+    found = _results(traced, samples, scenario.drawn.end_to_end(places))
     expected = np.array([program.in_python(samples, p) for p in parameters_at(scenario, places)])
     # A result that is not finite sends its draw to the plain loop.
     if not (np.isclose(found, expected, 1e-9, 1e-11) | ~np.isfinite(found)).all():

@@ -11,7 +11,7 @@ from fluxcoex._base.columns import Flags, Floats, Integers, aligned_zeros
 from fluxcoex._base.errors import InputError
 from fluxcoex._models.own.binding import Scenario
 from fluxcoex._models.own.lanes.environment import Environment
-from fluxcoex._models.own.lanes.values import drawn_values, parameters_at
+from fluxcoex._models.own.lanes.values import parameters_at
 from fluxcoex._numerics import simd
 from fluxcoex._numerics.compiler.tracing import Traced
 from fluxcoex._numerics.lanes.loop import LANES, Loop, empty, in_lanes, zeros
@@ -135,7 +135,7 @@ def weather(
         "sums": sums,
         "times": np.arange(steps, dtype=np.float64) * scenario.step_length,
     }
-    arrays["parameters"] = in_lanes(drawn_values(scenario, places))
+    arrays["parameters"] = in_lanes(scenario.drawn.end_to_end(places))
     run = _loop(how).on(np.arange(steps)[:, None], **arrays)
     for vector in range(vectors):
         fill(vector)
