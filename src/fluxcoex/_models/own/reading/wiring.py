@@ -176,7 +176,7 @@ class Wiring:
             for k, row in enumerate(self.drivers.flat(drivers, count))
         ]
 
-    @property
+    @cached_property
     def takes_time(self) -> bool:
         return any("given_t" in call.arguments.values() for call in self.step.calls)
 

@@ -3,6 +3,7 @@
 The variables are the log densities of the species that are there, so none can turn negative, the
 integrated growth of those that are not, and the other state. Steps are Dormand and Prince's until
 stability limits them, and then Rodas5P's, with a Jacobian from differences, for as long as it does.
+At an equilibrium they are straight lines.
 """
 
 import math
@@ -10,10 +11,12 @@ import math
 import numpy as np
 
 from fluxcoex._models.own.solving.methods import LAST, explicit, implicit
+from fluxcoex._models.own.solving.resting import coast, is_at_rest
 from fluxcoex._models.own.solving.system import (
     DONE,
     EXPLICIT_STEP,
     IMPLICIT,
+    RESTING,
     STEP,
     STIFFNESS,
     STOP,
@@ -22,6 +25,7 @@ from fluxcoex._models.own.solving.system import (
     Work,
 )
 from fluxcoex._numerics.jit import inlined
+from fluxcoex._numerics.unchecked import get, put
 
 MOST_STEPS = 100_000
 _VOTES_TO_ENTER, _VOTES_TO_LEAVE = 50, 10  # steps that favour the implicit method, or the other
@@ -63,10 +67,15 @@ def attempt(system: System, work: Work, start: float) -> float:
     control, left = work.control, work.control[STOP] - work.control[DONE]
     pieces = np.ceil(left / min(control[STEP], work.longest))
     step = left / pieces
+    time = start + control[DONE]
+    if control[RESTING] and coast(system, work, time, step):
+        control[STEP] = max(2 * step, control[STEP])
+        return step
+    control[RESTING] = 0
     if control[IMPLICIT]:
-        control[STIFFNESS] = implicit(system, work, start + control[DONE], step)
+        control[STIFFNESS] = implicit(system, work, time, step)
     else:
-        control[STIFFNESS] = explicit(system, work, start + control[DONE], step)
+        control[STIFFNESS] = explicit(system, work, time, step)
     ratio = math.inf if math.isnan(control[STIFFNESS]) else _relative_error(system, work)
     if ratio <= 1 and pieces == 1 and control[STEP] >= work.longest:  # none could be longer
         return step
@@ -91,6 +100,13 @@ def accept(system: System, work: Work, step: float) -> bool:
     """Advance `y` and `slope` by the step just tried. Returns whether it reaches the stop."""
     is_last = step == work.control[STOP] - work.control[DONE]
     work.control[DONE] = work.control[STOP] if is_last else work.control[DONE] + step
+    if work.control[RESTING]:
+        for i in range(len(system.y)):
+            put(system.y, i, get(work.point, i))
+            put(work.slope, i, get(work.stages, (LAST, i)))
+        return is_last
+    if work.may_rest:
+        work.control[RESTING] = is_at_rest(system, work, step)
     for i in range(len(system.y)):
         system.y[i], work.slope[i] = work.point[i], work.stages[LAST, i]
         # However small a share becomes, as of resting eggs in a bloom, it may be all that is left

@@ -12,6 +12,7 @@ from fluxcoex._models.own.solving.system import (
     DONE,
     IMPLICIT,
     POINTS,
+    RESTING,
     System,
     Work,
     evaluate,
@@ -51,7 +52,7 @@ def add_points(system: System, work: Work, whole_steps: int, step: float, points
         for straight in range(3):  # a curve may stray out of the model's domain
             if straight == 2:
                 return False
-            _interpolate(system, work, step, share, straight == 0)
+            _interpolate(system, work, step, share, straight == 0 and not control[RESTING])
             place(system, work.drift)
             if evaluate(system, len(system.out)):
                 break

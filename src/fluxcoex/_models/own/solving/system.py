@@ -22,6 +22,7 @@ DONE, STOP, TRIED, MET = range(5, 9)
 # What a call has completed: steps, events and points. An event that fails counts as half.
 ROW, EVENTS, POINTS = range(9, 12)
 PROBES, PULSE = range(12, 14)  # how many have been made, and the briefest pulse that they have met
+RESTING = 14  # whether the last step was one at an equilibrium
 SCATTERED = 1.0  # a start that is this `uneven` fills every stage and patch
 _MOST_IMPLICIT = 1000  # variables in many patches. A Jacobian would cost their square
 
@@ -91,6 +92,7 @@ class Work(NamedTuple):
     longest: float  # of the solver's own
     probe_spacing: float
     shares: int  # how many of the variables, next after the logs, are shares of stages or patches
+    may_rest: bool  # not if the model takes `t`, as it could then change between a step's ends
     point: Floats
     stages: Floats  # [stage, variable]: slopes, or increments
     slope: Floats
@@ -111,7 +113,7 @@ class Work(NamedTuple):
         count, at = len(system.y) * wiring.continuous, wiring.region.shares
         shares = at.stop - at.start
         point, slope, drift, error, floor, begun = np.zeros((6, count))
-        stages, control = np.zeros((rodas5.STAGES + 1, count)), np.zeros(PULSE + 1)
+        stages, control = np.zeros((rodas5.STAGES + 1, count)), np.zeros(RESTING + 1)
         control[STEP], control[PULSE], floor[:] = 1e-3 * lengths[0], math.inf, 1e-30
         vectors = point, stages, slope, drift, error, floor, begun, np.zeros((4, count))
         floor[system.logs : system.logs + shares] = 1e-12
@@ -119,7 +121,8 @@ class Work(NamedTuple):
         ahead, pivots = aligned_zeros(count, 2 * rodas5.STAGES), np.zeros(count, np.int64)
         implicit = ahead, np.zeros((count, count)), pivots
         length, longest, spacing = map(float, lengths)
-        return cls(float(tolerance), length, longest, spacing, shares, *vectors, *implicit, control)
+        settings = float(tolerance), length, longest, spacing, shares, not wiring.takes_time
+        return cls(*settings, *vectors, *implicit, control)
 
     def lasting(self) -> list[Floats]:
         """What one call of a kernel leaves for the next."""
