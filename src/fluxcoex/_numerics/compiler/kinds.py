@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 Kind = Literal["float", "int", "bool", "word"]
+_TYPES = {"float": np.float64, "int": np.int64, "bool": np.bool_, "word": object}
 
 
 def kind_of(value: Any) -> Kind | None:
@@ -22,16 +23,15 @@ def kind_of(value: Any) -> Kind | None:
 
 def read_only(value: Any, kind: Kind = "float") -> Any:
     """A copy that cannot be changed, or a single value if it has no axes."""
-    types = {"float": np.float64, "int": np.int64, "bool": np.bool_, "word": object}
-    array: Any = np.array(value, dtype=types[kind])
+    array: Any = np.array(value, _TYPES[kind])
     array = array.astype(str) if kind == "word" else array
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array if array.ndim else array.item() if kind == "word" else array[()]
 
 
 def as_int(x: Any) -> Any:
     """What is not whole stays as it is, so that nothing is ever rounded in silence."""
-    return read_only(x, "int") if np.all(x % 1 == 0) else x
+    return x if np.count_nonzero(x % 1) else read_only(x, "int")
 
 
 def as_bool(x: Any) -> Any:
