@@ -230,9 +230,14 @@ class Drivers:
         for count, drivers in other.stretches(replicate, len(values)):
             values[:count], values = self.flat(drivers, count), values[count:]
 
+    @cached_property
+    def _width(self) -> int:
+        return max(1, len(self.first_row()))
+
     def kept_stretches(self, replicate: int, length: int) -> Iterable[tuple[int, Columns]]:
-        """As `stretches`. A short run's are kept, as the next mostly meets the same years."""
-        if length > self._stretch or self._patches or not self.is_repeatable:
+        """As `stretches`. They are kept if few, as the next run mostly meets the same years."""
+        is_large = length > self._stretch and length * self._width > _STRETCH_VALUES
+        if is_large or self._patches or not self.is_repeatable:
             return self.stretches(replicate, length)
         if (kept := self._kept)[0] != (replicate, length):
             kept = self._kept = (replicate, length), list(self.stretches(replicate, length))
