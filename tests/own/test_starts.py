@@ -3,10 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from model_files import LOTTERY, run
+from model_files import LOTTERY, functions, run
 from numpy.testing import assert_allclose
 
 import fluxcoex
+from fluxcoex._models.own.doubting.attractors import Neighbourhood, differences
+from fluxcoex._models.own.measuring.measured import measure
+from fluxcoex._models.own.solving.system import Start
+from fluxcoex._running.scenario import load_scenario
 from fluxcoex._tables.graph import pooled_graph
 
 SYMMETRIC = """
@@ -212,3 +216,20 @@ growth = lambda n, day: 0.5 * (day % 2 == 0) - 0.2 * (n + 0.5 * n[::-1])
 def test_what_is_conserved_or_counted_or_steep_at_zero_raises_no_doubt(text):
     result = run("graph", text, steps=2000)
     assert (result.graph.coexistence, result.notes) == ("shown", [])
+
+
+@pytest.mark.parametrize(
+    ("growth", "steps", "matters"),
+    [
+        ("[0.001 * (1 - n[0]), 0.1]", 2000, False),  # the resident is only late
+        ("[0.001 * (1 - n[0]), 1 - n[0]]", 2000, True),  # and that changes the invader's rate
+        ("[0.3 * (1 - n[0]) * (n[0] - 0.5), 0.1]", 2000, True),  # it is lost
+        ("[0.004 * (1 - n[0]) * (n[0] - 0.5), 0.1]", 40_000, True),  # it will be, much later
+    ],
+)
+def test_another_start_matters_if_it_changes_the_residents_or_an_invader(growth, steps, matters):
+    model = functions(f"species, growth = 2, lambda n: {growth}")
+    scenario, _ = load_scenario({"model": model, "steps": steps}, "graph")
+    given, low = (measure(scenario, 1, Start(np.array([x, 0.0]))) for x in (1, 0.01))
+    assert differences(given, low)[0]
+    assert (Neighbourhood(scenario, 1, given).unlike(low.start) is not None) == matters

@@ -21,6 +21,7 @@ from fluxcoex._models.own.solving.unwatched import unwatched
 
 # The solver's tolerance, where only a change of a hundredth matters; and if it fails at that.
 _LOOSE = 1e-3, 1e-4
+_MARGIN = 10  # by which a mean density must clear the threshold for being present
 _CHEAP_STEPS = 256  # of a plain model in discrete time cost no more than to stop and compare
 
 
@@ -61,10 +62,11 @@ class Glance:
                 return True
         return False
 
-    def _growth(self, start: Start, tolerance: float) -> Floats:
+    def _means(self, start: Start, tolerance: float) -> Floats:
+        """Of each species' growth, and of its density."""
         first = self._scenario.first_measured if self._is_whole else self._steps // 2
         course = list(self._course(start, [first, self._steps], True, tolerance))
-        return course[1][1] / (self._steps - first) if len(course) > 1 else np.array(np.nan)
+        return course[1][1] / (self._steps - first) if len(course) > 1 else np.full((2, 1), np.nan)
 
     @property
     def _is_whole(self) -> bool:
@@ -74,15 +76,26 @@ class Glance:
         if self._is_whole:
             return self._run.growth[0]
         if tolerance not in self._given:
-            self._given[tolerance] = self._growth(self._run.start, tolerance)
+            self._given[tolerance] = self._means(self._run.start, tolerance)[0]
         return self._given[tolerance]
 
+    def _ends_with_the_same(self, densities: Floats) -> bool:
+        """Whether a run with these means has the same residents, for certain and at full length."""
+        threshold, present = self._scenario.richness_threshold, self._run.present
+        lost = (self._run.start.densities > 0) & ~present
+        are_clear = (densities[present] > _MARGIN * threshold).all()
+        return self._is_whole and bool(are_clear & (_MARGIN * densities[lost] < threshold).all())
+
     def grows_alike(self, start: Start) -> bool:
-        """Whether every species does, as far as `differences` could tell in a short run."""
+        """Whether every species does, as far as `differences` could tell in a short run.
+
+        Residents' growth matters only as a sign that a longer run might end with other residents.
+        """
         duration = min(self._run.duration, self._steps * self._scenario.step_length)
         for tolerance in self._tolerances:
             if np.isfinite(given := self._given_growth(tolerance)).all():
-                excess = excess_change(self._growth(start, tolerance), given, duration)
-                if np.isfinite(excess).all():
-                    return bool((excess <= 0).all())
+                growth, densities = self._means(start, tolerance)
+                if np.isfinite(excess := excess_change(growth, given, duration)).all():
+                    is_spared = self._run.present & self._ends_with_the_same(densities)
+                    return bool((is_spared | (excess <= 0)).all())
         return False
