@@ -8,6 +8,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 # It uses public names only, so that any release can run it.
 _MEASURE = """
 import json, sys, time, fluxcoex
@@ -29,21 +31,20 @@ for task, keys in map(json.loads, sys.stdin):
     getattr(fluxcoex, task)(keys, cores=1)
     print(1000 * (time.process_time() - start), flush=True)
 """
-_TURNS = 16
+_TURNS, _TASKS = 16, ("simulate", "invade", "graph")
 _HERE = Path(__file__).parent
-_MODELS = {
-    "annuals": _HERE,
-    "lottery": _HERE.parent / "examples",
-    "diatoms": _HERE.parent / "examples",
-}
+_EXAMPLES = _HERE.parent / "examples"
+# The task, the model, its steps and its replicates.
 OWN_CASES = [
-    ("simulate", "annuals", 2000),
-    *(("invade", "annuals", steps) for steps in (2000, 10_000, 200_000)),
-    ("graph", "annuals", 10_000),
-    ("invade", "lottery", 10_000),
-    ("graph", "lottery", 2000),
-    ("simulate", "diatoms", 10_000),
-    *((task, "diatoms", steps) for task in ("invade", "graph") for steps in (2000, 10_000)),
+    ("simulate", "annuals", 2000, 1),
+    *(("invade", "annuals", steps, 1) for steps in (2000, 10_000, 200_000)),
+    ("invade", "annuals", 2000, 16),
+    ("graph", "annuals", 10_000, 1),
+    ("invade", "lottery", 10_000, 1),
+    ("graph", "lottery", 2000, 1),
+    *((task, "seed_bank", 20_000, 4) for task in ("invade", "graph")),
+    *((task, "diatoms", steps, 1) for task in _TASKS for steps in (2000, 10_000)),
+    *((task, "grassland", 12_000, 1) for task in _TASKS),
 ]
 CASES: dict[str, dict[str, Any]] = {
     "Default, 50,000 years": {"years": 50_000},
@@ -74,6 +75,15 @@ def rows(other: Path) -> Iterator[list[str]]:
         yield [name, f"{theirs:.0f}" * known, f"{ours:.0f}", f"{theirs / ours:.2f}×" * known]
 
 
+def _keys(model: str) -> dict[str, Any]:
+    keys: dict[str, Any] = {"model": f"{_HERE if model == 'annuals' else _EXAMPLES}/{model}.py"}
+    if model == "seed_bank":
+        keys["drivers"] = {"file": str(_EXAMPLES / "rainfall.csv"), "order": "resample"}
+    if model == "grassland":
+        return yaml.safe_load((_EXAMPLES / "grassland.yaml").read_text(encoding="utf-8")) | keys
+    return keys
+
+
 def own_rows(*pythons: Path | str) -> Iterator[list[str]]:
     """The least milliseconds for a warm call, in each of these installs, which take turns."""
     with ExitStack() as stack:
@@ -85,8 +95,10 @@ def own_rows(*pythons: Path | str) -> Iterator[list[str]]:
             print(json.dumps([task, keys]), file=server.stdin)
             return float(server.stdout.readline())
 
-        for task, model, steps in OWN_CASES:
-            keys = {"model": str(_MODELS[model] / f"{model}.py"), "steps": steps}
+        for task, model, steps, replicates in OWN_CASES:
+            keys = _keys(model) | {"steps": steps, "replicates": replicates}
             turns = [[milliseconds(x, task, keys) for x in servers] for _ in range(_TURNS)]
             times = map(min, zip(*turns[1:], strict=True))
-            yield [f"{model.capitalize()}, `{task}`", f"{steps:,}", *(f"{x:.0f}" for x in times)]
+            name = f"{model.capitalize().replace('_', ' ')}, `{task}`"
+            size = f"{replicates} × " * (replicates > 1) + f"{steps:,}"
+            yield [name, size, *(f"{x:.0f}" for x in times)]
