@@ -54,3 +54,12 @@ def test_a_driver_ends_the_rest(tmp_path):
     text = "species, continuous, initial = 1, True, 1\ngrowth = lambda n, food: food - n"
     result = run("simulate", text, steps=102, drivers={"file": tmp_path / "food.csv"})
     assert result.species["final_biomass"][0] == pytest.approx(2 / (1 + np.exp(-4)), rel=1e-5)
+
+
+def test_one_step_does_not_carry_a_very_rare_species_through_a_band_of_slow_growth():
+    text = """
+species, continuous, initial = 1, True, 1e-104
+growth = lambda n: np.where((n > 1e-6) & (n < 1e-2), 0.01, 1.0)
+"""
+    final = run("simulate", text, steps=10, step_length=30).species["final_biomass"][0]
+    assert np.log(final / 1e-6) == pytest.approx(0.01 * (300 - np.log(1e98)), abs=1e-3)

@@ -21,7 +21,8 @@ def is_at_rest(system: System, work: Work, step: float) -> bool:
     """In the step just tried. Other state must stand still, as it could be a clock."""
     for i in range(len(system.y)):
         before, after = get(work.slope, i), get(work.stages, (LAST, i))
-        if i < system.present and get(system.y, i) > _RARE and step * abs(after) > _STILL:
+        is_moving = i < system.present and step * abs(after) > _STILL
+        if is_moving and max(get(system.y, i), get(work.point, i)) > _RARE:
             return False
         if i < system.logs:
             change, size = abs(after - before), 1.0
