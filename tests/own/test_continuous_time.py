@@ -181,3 +181,45 @@ change = lambda food, t, p: {{"food": {speed} * ((t % 7 < 7 * p.on) - food)}}
     final = run("simulate", text, steps=70, **draws).species["final_biomass"][0]
     left = np.exp(-0.63 * 7 * speed) * np.expm1(-0.37 * 7 * speed) / np.expm1(-7 * speed)
     assert np.log(final) == pytest.approx(70 * 0.37 - left / speed, abs=2e-4)
+
+
+# The second species grows in a season only, by 1 a year in all. Its invasion rate is 1 − 0.5.
+SEASONAL = """
+species, continuous, parameters = 2, True, {"start": 0.05, "length": 0.3}
+state = {"clock": 0.0, "food": 0.5}
+def growth(n, food, %(time)s, p):
+    season = ((%(time)s - p.start) %% 1 < p.length) / p.length
+    return np.array([food - n[0], season - 0.5 * n.sum()])
+change = lambda food: {"clock": 1.0, "food": %(speed)s * (1 - food)}
+"""
+SEASONS = [(0.05, 0.3), (0.02, 0.37), (0.1, 0.19), (0.7, 0.25), (0.32, 0.45)]
+
+
+@pytest.mark.parametrize(("time", "speed"), list(product(["t", "clock"], [3, 1e4])))
+def test_no_season_falls_between_the_times_that_a_solver_looks_at(time, speed):
+    text = SEASONAL % {"time": time, "speed": speed}
+    for (start, length), is_drawn in product(SEASONS, [False, True]):
+        values = {"start": start, "length": length}
+        keys = (
+            {"draws": {"file": pd.DataFrame([values] * 2)}} if is_drawn else {"parameters": values}
+        )
+        result = run("invade", text, steps=200, partition="none", **keys)
+        rate = result.invasion["invasion_rate"][1]
+        assert rate == pytest.approx(0.5, abs=1e-3), (values, is_drawn)
+
+
+def test_a_season_is_not_lost_in_the_few_draws_that_hide_it():
+    """Neither the median draw nor the extreme ones have it where the solver does not look."""
+    starts = [0.3, 0.35, 0.4, 0.45, 0.5, -0.2, 0.05]
+    keys = {"draws": {"file": pd.DataFrame({"start": starts})}, "partition": "none"}
+    rates = run("invade", SEASONAL % {"time": "clock", "speed": 3}, steps=200, **keys).invasion
+    assert_allclose(rates["invasion_rate"][1::2], 0.5, atol=1e-3)
+
+
+def test_daylight_is_not_missed_in_a_short_run():
+    text = """
+species, continuous = 1, True
+growth = lambda t: np.pi * np.maximum(0, np.sin(4 * np.pi * t)) - 0.5
+"""
+    final = run("simulate", text, steps=200).species["final_biomass"][0]
+    assert np.log(final) / 200 == pytest.approx(0.5, abs=1e-4)

@@ -20,6 +20,7 @@ from fluxcoex._models.own.lanes import flowing, stepping
 from fluxcoex._models.own.lanes.course import course, points_a_step
 from fluxcoex._models.own.lanes.layout import Layout
 from fluxcoex._models.own.lanes.partition import Partition
+from fluxcoex._models.own.lanes.pulses import has_pulses
 from fluxcoex._models.own.lanes.verifying import extreme_places, verified_trace, verified_weather
 from fluxcoex._models.own.lanes.weather import Weather
 from fluxcoex._models.own.loading import at_draw
@@ -29,7 +30,6 @@ from fluxcoex._models.own.measuring.measured import Measured, measure
 from fluxcoex._models.own.run import notes_before
 from fluxcoex._models.own.solving.compiling import native, native_growth, shared
 from fluxcoex._models.own.solving.system import Start
-from fluxcoex._models.own.solving.unwatched import has_pulses
 from fluxcoex._numerics.compiler.tape import Untraceable
 from fluxcoex._numerics.lanes.loop import Loop
 from fluxcoex._numerics.lanes.rewriting import split
@@ -54,6 +54,15 @@ def _loop(layout: Layout) -> Loop:
 
 def residents_of(scenario: Scenario, invader: int) -> Flags:
     return scenario.starters() & (np.arange(scenario.wiring.size) != invader)
+
+
+def _probed_communities(scenario: Scenario, task: Task) -> list[Flags]:
+    """Those that the task runs. Of a graph's, only the largest and the smallest."""
+    starters, size = scenario.starters(), scenario.wiring.size
+    found = [starters, *(residents_of(scenario, k) for k in range(size) if task != "simulate")]
+    if task == "graph":
+        found += [*(starters & np.eye(size, dtype=bool)), np.zeros(size, bool)]
+    return list({each.tobytes(): each for each in found}.values())
 
 
 def _trials(scenario: Scenario) -> Iterator[Scenario]:
@@ -131,7 +140,8 @@ def _build(scenario: Scenario, task: Task) -> Engine:
         raise Untraceable
     if wiring.continuous and (wiring.takes_time or wiring.state):
         trials = zip(range(1 + _MOST_SCANNED), _trials(scenario), strict=False)
-        if any(has_pulses(trial) for _, trial in trials):
+        communities = _probed_communities(scenario, task)
+        if any(has_pulses(trial, communities, task != "simulate") for _, trial in trials):
             raise Untraceable
     layout, weather = _layout(scenario, factors)
     loop, partitions = _loop(layout), {}

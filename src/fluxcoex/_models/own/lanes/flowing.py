@@ -18,7 +18,7 @@ from fluxcoex._numerics.lanes.elementary import exp, rough_power
 from fluxcoex._numerics.lanes.lane import equal, larger, smaller, total
 from fluxcoex._numerics.lanes.stage import Stage
 
-_MOST_IMPLICIT = 6  # variables
+MOST_IMPLICIT = 6  # variables
 _MOST_TRIES = 4000  # in a turn. A run that needs more is left to the plain loop
 _NUDGE = 1e-7  # for derivatives
 
@@ -93,7 +93,7 @@ def _attempt(layout: Layout) -> Stage:
     is_active = select(left > 0.0, system.goes_on, 0.0) > 0.0
     pieces = OPERATIONS["ceil"](left / system.step)
     step, is_last = left / pieces, equal(pieces, 1.0)
-    if len(y) <= _MOST_IMPLICIT:
+    if len(y) <= MOST_IMPLICIT:
         derivatives = system.derivatives(time, length)
         point, error = methods.implicit(system.slopes, time, y, step, derivatives)
     else:

@@ -20,7 +20,7 @@ from fluxcoex._numerics.compiler.program import Program
 
 Made = TypeVar("Made")
 
-_PROBES, _STEPS_A_PROBE = 2**15, (1 / 4, 8)
+_PROBES, _FEWEST_PROBES, MOST_PROBES = 2**15, 1 / 8, 4  # in a run, and the limits in a step
 _SHARED: WeakKeyDictionary[Wiring, tuple[Any, dict[Hashable, Any]]] = WeakKeyDictionary()
 
 
@@ -80,5 +80,5 @@ def probe_spacing(scenario: Scenario) -> float:
     """The time between probes for pulses. Those need a clock: `t`, or one in `state`."""
     if not (scenario.wiring.takes_time or scenario.wiring.state):
         return math.inf
-    fewest, most = _STEPS_A_PROBE
-    return scenario.step_length * min(max(fewest, scenario.length / _PROBES), most)
+    steps = min(max(1 / MOST_PROBES, scenario.length / _PROBES), 1 / _FEWEST_PROBES)
+    return scenario.step_length * steps

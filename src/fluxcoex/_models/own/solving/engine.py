@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,11 +15,17 @@ from fluxcoex._base.progress import tick
 from fluxcoex._models.own.binding import Scenario
 from fluxcoex._models.own.reading.wiring import Wiring
 from fluxcoex._models.own.solving import kernel
-from fluxcoex._models.own.solving.compiling import longest_step, probe_spacing, step_for
+from fluxcoex._models.own.solving.compiling import (
+    MOST_PROBES,
+    longest_step,
+    probe_spacing,
+    step_for,
+)
 from fluxcoex._models.own.solving.failures import failure
 from fluxcoex._models.own.solving.functions import Functions
 from fluxcoex._models.own.solving.system import (
     EVENTS,
+    IMPLICIT,
     MET,
     POINTS,
     PULSE,
@@ -69,9 +76,14 @@ class Run:
             wiring, self._system, max(tolerance, scenario.tolerance), lengths
         )
 
-    @property
-    def longest(self) -> float:
-        return self._work.longest
+    def meets_pulse(self, drivers: Floats, is_implicit: bool) -> bool:
+        """In these first steps, when it keeps to one method and is probed as often as any run."""
+        work = self._work
+        self._work = work._replace(may_switch=False, probe_spacing=work.length / MOST_PROBES)
+        work.control[IMPLICIT] = is_implicit
+        with suppress(SimulationError):
+            self.unconfirmed(0, drivers, False)
+        return work.control[PULSE] < work.longest
 
     def _advance(
         self, first: int, drivers: Floats, events: Events, growth: bool, factors: bool

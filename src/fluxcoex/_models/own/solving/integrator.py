@@ -114,5 +114,6 @@ def accept(system: System, work: Work, step: float) -> bool:
         if system.logs <= i < system.logs + work.shares and system.y[i] > work.floor[i]:
             work.floor[i] = _LEAST_FLOOR
         work.floor[i] = max(work.floor[i], 1e-6 * abs(system.y[i]))
-    _choose_method(work, step, work.control[STIFFNESS])
+    if work.may_switch:
+        _choose_method(work, step, work.control[STIFFNESS])
     return is_last

@@ -52,7 +52,8 @@ def _pulse_at(system: System, work: Work, time: float, step: float, share: float
         probed[_HIGH, i] = max(work.slope[i], work.stages[LAST, i])
     if _outlier(system, work, step) < 0:
         return math.inf
-    for stage in range(1, 5):
+    # The second of Dormand and Prince's stages has no weight in a step's end, nor in its error.
+    for stage in range(1 if work.control[IMPLICIT] else 2, 5):
         node = rodas5.NODES[stage] if work.control[IMPLICIT] else dormand_prince.NODES[stage]
         if not _on_the_line(system, work, time, step, node, _NEAR):
             return math.inf

@@ -93,6 +93,7 @@ class Work(NamedTuple):
     probe_spacing: float
     shares: int  # how many of the variables, next after the logs, are shares of stages or patches
     may_rest: bool  # not if the model takes `t`, as it could then change between a step's ends
+    may_switch: bool  # between the explicit and the implicit method
     point: Floats
     stages: Floats  # [stage, variable]: slopes, or increments
     slope: Floats
@@ -121,7 +122,7 @@ class Work(NamedTuple):
         ahead, pivots = aligned_zeros(count, 2 * rodas5.STAGES), np.zeros(count, np.int64)
         implicit = ahead, np.zeros((count, count)), pivots
         length, longest, spacing = map(float, lengths)
-        settings = float(tolerance), length, longest, spacing, shares, not wiring.takes_time
+        settings = float(tolerance), length, longest, spacing, shares, not wiring.takes_time, True
         return cls(*settings, *vectors, *implicit, control)
 
     def lasting(self) -> list[Floats]:

@@ -1,30 +1,13 @@
 """Runs that only answer a question of ours, so that no result of theirs reaches the user."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
 import numpy as np
 
 from fluxcoex._base.columns import Floats
-from fluxcoex._base.errors import InputError, SimulationError
 from fluxcoex._models.own.binding import Scenario
-from fluxcoex._models.own.solving.engine import Run, block_steps, drivers_of
+from fluxcoex._models.own.solving.engine import Run, block_steps
 from fluxcoex._models.own.solving.system import Start
-
-_PROBED = 512  # steps
-
-
-def has_pulses(scenario: Scenario) -> bool:
-    """Whether the solver must shorten its steps for any, in the first steps of the whole pool."""
-    try:
-        run = Run(scenario, 1, Start(scenario.wiring.initial * scenario.starters()), False)
-    except InputError:
-        return True
-    with suppress(SimulationError):
-        run.block(
-            *next(drivers_of(scenario.model_copy(update={"burn_in": 0}), 1, _PROBED)), False, False
-        )
-    return run.longest < scenario.step_length
 
 
 def unwatched(
