@@ -223,3 +223,13 @@ growth = lambda t: np.pi * np.maximum(0, np.sin(4 * np.pi * t)) - 0.5
 """
     final = run("simulate", text, steps=200).species["final_biomass"][0]
     assert np.log(final) / 200 == pytest.approx(0.5, abs=1e-4)
+
+
+def test_draws_meet_a_pulse_that_comes_late_in_a_year_of_days():
+    text = """
+species, continuous, state, parameters = 1, True, {"day": 0.0}, {"loss": 1.0}
+growth = lambda day, p: -p.loss * (330 < day % 365 < 360) * (0.1 < day % 1 < 0.3)
+change = lambda: {"day": 1.0}
+"""
+    result = run("simulate", text, steps=365, draws={"file": pd.DataFrame({"loss": [1.0, 1.0]})})
+    assert_allclose(np.log(result.species["final_biomass"]), -30 * 0.2, atol=1e-2)

@@ -17,7 +17,7 @@ from fluxcoex._models.own.solving.compiling import longest_step
 from fluxcoex._models.own.solving.engine import Run, drivers_of
 from fluxcoex._models.own.solving.system import Start
 
-_STEPS, _STRETCH = 256, 1 + (math.sqrt(5) - 1) / 20
+_STEPS, _STRETCH = 512, 1 + (math.sqrt(5) - 1) / 20
 
 
 def has_pulses(scenario: Scenario, communities: Iterable[Flags], invaders: bool) -> bool:
